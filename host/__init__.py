@@ -1,0 +1,1 @@
+"""The `oximeter` command and all else that needs CPython."""
