@@ -1,0 +1,1 @@
+"""What `calibrate`, `noise` and `compare` are made of."""
