@@ -1,0 +1,13 @@
+"""Heart rate, SpO2 and respiration from red and infrared samples, in integer maths.
+
+vitals = Vitals()
+if vitals.update(ir, red):
+    print(vitals.reading.hr_x10)
+"""
+
+from .calibration import Calibration
+from .config import Config
+from .pipeline import Vitals
+from .reading import Reading
+
+__all__ = ("Calibration", "Config", "Reading", "Vitals")

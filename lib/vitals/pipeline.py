@@ -1,0 +1,180 @@
+"""Samples in, readings out: feeds the wave and the methods, and runs their stages one at a time."""
+
+from micropython import const
+
+from .beats import CREDIBLE
+from .config import Config
+from .method import BLANK, Context
+from .publisher import Publisher
+from .reading import NO_FINGER, OK, SATURATED, SETTLING
+from .smoother import Channel
+
+_CLIPPED = const(262000)  # just under full scale
+_LONGEST_BRIDGE_MS = const(1000)
+_SEAMLESS_MS = const(30)  # the smoother hides a gap this short
+
+
+class Vitals:
+    """The algorithm. Only the constructor allocates.
+
+    reading   the latest Reading; always the same object
+    interval  samples from one reading to the next
+    beat      set at each credible beat, for the caller to clear
+    """
+
+    def __init__(self, config: "Config | None" = None) -> None:
+        config = config or Config()
+        context = self._context = Context(config)
+        self.rate_hz = config.rate_hz
+        self.interval = context.interval_ms * config.rate_hz // 1000
+        self._publisher = Publisher(config.value("hold_ms"), context.interval_ms)
+        self.reading = self._publisher.reading
+        self._methods = [module.Estimator(context) for module in config._modules()]
+        self._stages = [stage for method in self._methods for stage in method.stages] + [self._conclude]
+        self._finger_counts = config.value("finger_counts")
+        self._halve_above_x10 = 10 * config.value("halve_above_bpm")
+        self._restore_below_x10 = 10 * config.value("restore_below_bpm")
+        self._ir, self._red = context.wave.ir.raw, context.wave.red.raw
+        self._chunk = context.wave.chunk
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget everything, as for a new finger."""
+        self.beat = False
+        self._publisher.reset(SETTLING)
+        self._until_due = self.interval
+        self._stages_left = 0
+        self._filled = self._lost = 0
+        self._rescaled = self._ir_clipped = self._red_clipped = self._dark = False
+        self._must_start = self._interrupted = True
+
+    def gap(self, lost: int) -> None:
+        """`lost` samples are missing before the next. Up to a second is bridged; more is a restart."""
+        if lost > 0:
+            longest = _LONGEST_BRIDGE_MS * self.rate_hz // 1000
+            self._lost = min(self._lost + min(lost, longest + 1), longest + 1)
+            self._interrupted = True
+
+    def rescale(self) -> None:
+        """The LED current or the gain changes before the next sample."""
+        self._rescaled = self._interrupted = True
+
+    def add(self, ir: int, red: int) -> bool:
+        """Take one pair of 18-bit counts, systole a valley. True when a reading is due: call step()."""
+        while self._stages_left:
+            self.step()
+        if self._interrupted:
+            self._resume(ir, red)
+        i = self._filled
+        self._ir[i] = ir
+        self._red[i] = red
+        self._filled = i = i + 1
+        if i == self._chunk:
+            self._feed()
+        self._until_due = left = self._until_due - 1
+        if left:
+            return False
+        self._until_due = self.interval
+        self._stages_left = len(self._stages)
+        self._context.draft.clear(OK)
+        return True
+
+    def step(self) -> bool:
+        """Run one short stage. False once the reading is fresh."""
+        left = self._stages_left
+        if left:
+            self._stages_left = left - 1
+            self._stages[-left]()
+        return left > 1
+
+    def update(self, ir: int, red: int) -> bool:
+        """add() and every step(). True when the reading is fresh."""
+        if not self.add(ir, red):
+            return False
+        while self.step():
+            pass
+        return True
+
+    def _start(self, ir: int, red: int) -> None:
+        context = self._context
+        context.restart = self._must_start = False
+        context.wave.start(ir, red)
+        context.beats.reset()
+        self._filled = 0
+        for method in self._methods:
+            method.reset()
+
+    def _resume(self, ir: int, red: int) -> None:
+        """Join the next sample to the last one, over a gap or a change of scale."""
+        wave = self._context.wave
+        lost, rescaled = self._lost, self._rescaled
+        self._lost = 0
+        self._rescaled = self._interrupted = False
+        if lost * wave.sample_ms > _LONGEST_BRIDGE_MS:
+            self._publisher.forget()
+            self._must_start = True
+        if self._must_start:
+            self._start(ir, red)
+            return
+        self._publisher.age(lost * wave.sample_ms)
+        if rescaled:
+            self._splice(wave.ir, ir)
+            self._splice(wave.red, red)
+        last_ir, last_red = self._ir[self._filled - 1], self._red[self._filled - 1]
+        for i in range(1, lost + 1):
+            self._ir[self._filled] = last_ir + (ir - last_ir) * i // (lost + 1)
+            self._red[self._filled] = last_red + (red - last_red) * i // (lost + 1)
+            self._filled += 1
+            if lost * wave.sample_ms > _SEAMLESS_MS:
+                wave.mark_seam()
+            if self._filled == self._chunk:
+                self._feed()
+
+    def _splice(self, channel: Channel, sample: int) -> None:
+        """Move the channel's offset by the step in level, so that the wave goes on without one."""
+        raw = channel.raw
+        step = sample - raw[self._filled - 1]
+        channel.offset += step
+        for i in range(self._chunk):
+            raw[i] += step
+
+    def _feed(self) -> None:
+        context = self._context
+        wave, beats = context.wave, context.beats
+        self._filled = 0
+        if max(self._red) >= _CLIPPED:
+            self._red_clipped = True
+        if max(self._ir) >= _CLIPPED:
+            self._ir_clipped = True
+            wave.mark_seam()
+        if min(self._ir) < self._finger_counts:
+            self._dark = True
+        if not wave.advance():
+            self._start(self._ir[-1], self._red[-1])
+            return
+        newest = beats.newest
+        for method in self._methods:
+            method.feed()
+        if beats.newest != newest and beats.quality[beats.newest] >= CREDIBLE:
+            self.beat = True
+
+    def _conclude(self) -> None:
+        """The last stage: overrule the methods where the light is out of range, and publish."""
+        context = self._context
+        draft = context.draft
+        if self._dark:
+            self._publisher.reset(NO_FINGER)
+        else:
+            if self._ir_clipped:
+                draft.clear(SATURATED)
+            elif self._red_clipped:
+                draft.spo2_x10 = draft.r_x1000 = BLANK
+                draft.status = SATURATED
+            self._publisher.publish(draft)
+        if self._dark or context.restart:
+            self._must_start = self._interrupted = True
+        elif draft.hr_x10 > self._halve_above_x10:
+            context.wave.halve(True)
+        elif 0 < draft.hr_x10 < self._restore_below_x10:
+            context.wave.halve(False)
+        self._ir_clipped = self._red_clipped = self._dark = False
