@@ -9,6 +9,7 @@ from os import PathLike
 from typing import NamedTuple, TextIO
 
 from ..errors import UserError
+from .table import read_table as read_table
 
 
 class Sample(NamedTuple):
