@@ -68,7 +68,7 @@ class BoardLink:
 
     def evaluate(self, expression: str) -> Any:
         """The value of an expression whose repr is a Python literal."""
-        answer = self.run(f"print(repr({expression}))")
+        answer = self.run(f"print(repr(({expression})))")
         try:
             return ast.literal_eval(answer)
         except (ValueError, SyntaxError):

@@ -1,0 +1,17 @@
+"""Espressif ESP32-S3-DevKitC-1.
+
+Signal   Label   Goes to
+3V3      3V3     sensor VDD and LVDD, OLED VCC
+GND      G       sensor GND and LGND, OLED GND
+SDA      8       sensor and OLED
+SCL      9       sensor and OLED
+INTB     6       sensor; optional
+button   7       a push button to ground; optional
+buzzer   none    any free pin, such as 5
+"""
+
+# The id of a machine.I2C, and ids of machine.Pin. None is "not wired".
+MICROPYTHON = {"i2c": 0, "sda": 8, "scl": 9, "intb": 6, "button": 7, "buzzer": None}
+
+# Names in the `board` module.
+CIRCUITPYTHON = {"sda": "IO8", "scl": "IO9", "intb": "IO6", "button": "IO7", "buzzer": None}

@@ -1,0 +1,1 @@
+"""Putting the firmware on a board: what goes there, where it is written, and in what order."""

@@ -1,0 +1,224 @@
+"""The two places that firmware is written to: a folder or drive, and a MicroPython board's file system.
+
+Paths are from the top of the disk, with forward slashes. A failure is an OSError on both.
+"""
+
+import base64
+import contextlib
+import errno
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..board_link import BoardError, BoardLink
+
+_PARTIAL = "oximeter.part"  # every file is written here and then renamed, so none is ever half there
+_CHUNK_BYTES = 1536
+
+
+def digest(data: bytes) -> str:
+    """What `Disk.inspect` gives for a file that holds `data`."""
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+class Disk(Protocol):
+    """What installing needs of a disk."""
+
+    name: str
+
+    def inspect(self, path: str) -> tuple[str, int] | None:
+        """A file's digest and size; ("", 0) for a folder; None if there is nothing."""
+
+    def read(self, path: str) -> bytes: ...
+
+    def write(self, path: str, data: bytes) -> None:
+        """Replace a file in one step, making its folders."""
+
+    def rename(self, path: str, new_path: str) -> None: ...
+
+    def remove(self, path: str) -> None:
+        """Remove a file, and the folders that this leaves empty."""
+
+    def space(self) -> tuple[int, int]:
+        """Free bytes, and the block size to which files are rounded up."""
+
+
+def _folders_above(path: str) -> list[str]:
+    parts = path.split("/")
+    return ["/".join(parts[:depth]) for depth in range(1, len(parts))]
+
+
+class FolderDisk:
+    """A CIRCUITPY drive, or any folder."""
+
+    def __init__(self, top: Path) -> None:
+        self.name = str(top)
+        self._top = top
+
+    def inspect(self, path: str) -> tuple[str, int] | None:
+        if (self._top / path).is_file():
+            data = self.read(path)
+            return digest(data), len(data)
+        return ("", 0) if (self._top / path).exists() else None
+
+    def read(self, path: str) -> bytes:
+        return (self._top / path).read_bytes()
+
+    def write(self, path: str, data: bytes) -> None:
+        partial = self._top / _PARTIAL
+        try:
+            with partial.open("wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+                if hasattr(os, "posix_fadvise"):  # so that verifying reads the drive, and not the cache
+                    os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            (self._top / path).parent.mkdir(parents=True, exist_ok=True)
+            partial.replace(self._top / path)
+        except OSError:
+            with contextlib.suppress(OSError):
+                partial.unlink()
+            raise
+        self._flush_names(path)
+
+    def rename(self, path: str, new_path: str) -> None:
+        (self._top / path).rename(self._top / new_path)
+
+    def remove(self, path: str) -> None:
+        (self._top / path).unlink()
+        with contextlib.suppress(OSError):
+            for folder in reversed(_folders_above(path)):
+                (self._top / folder).rmdir()
+
+    def space(self) -> tuple[int, int]:
+        block = os.statvfs(self._top).f_frsize if hasattr(os, "statvfs") else 512
+        return shutil.disk_usage(self._top).free, block
+
+    def _flush_names(self, path: str) -> None:
+        # Linux may hold a rename back for half a minute, by when the board is unplugged.
+        with contextlib.suppress(OSError):  # Windows cannot open a folder, and writes through
+            folder = os.open((self._top / path).parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+
+_BOARD_HELPERS = """
+import binascii, gc, os, sys
+try:
+    _file.close()  # left open by an interrupted deploy
+except (NameError, OSError):
+    pass
+gc.collect()
+for _lib in sys.path:
+    if _lib.endswith('/lib') and not _lib.startswith('/rom'):
+        os.chdir(_lib[:-4] or '/')  # /flash on some ports
+        break
+def _stat(path):
+    try:
+        stat = os.stat(path)
+    except OSError:
+        return None
+    return bool(stat[0] & 0x4000), stat[6]
+def _sha256(path):
+    import hashlib
+    state = hashlib.sha256()
+    with open(path, 'rb') as file:
+        for chunk in _chunks(file):
+            state.update(chunk)
+    return state.digest()
+def _chunks(file):
+    while True:
+        chunk = file.read(384)
+        if not chunk:
+            return
+        yield chunk
+def _dump(path):
+    with open(path, 'rb') as file:
+        for chunk in _chunks(file):
+            print(binascii.b2a_base64(chunk).decode(), end='')
+"""
+
+
+class BoardDisk:
+    """A MicroPython board's file system."""
+
+    def __init__(self, board: BoardLink) -> None:
+        self.name = f"the board on {board.port}"
+        self._board = board
+        self._folders: set[str] = set()  # known to exist
+        self._run(_BOARD_HELPERS)
+        try:
+            board.run("from hashlib import sha256")
+            self._board_can_hash = True
+        except BoardError:
+            self._board_can_hash = False
+
+    def inspect(self, path: str) -> tuple[str, int] | None:
+        stat = self._evaluate(f"_stat({path!r})")
+        if stat is None:
+            return None
+        is_folder, size = stat
+        if is_folder:
+            return "", 0
+        if self._board_can_hash:
+            return self._evaluate(f"_sha256({path!r})").hex()[:16], size
+        return digest(self.read(path)), size
+
+    def read(self, path: str) -> bytes:
+        return b"".join(map(base64.b64decode, self._run(f"_dump({path!r})").split()))
+
+    def write(self, path: str, data: bytes) -> None:
+        try:
+            for folder in _folders_above(path):
+                if folder not in self._folders:
+                    self._run(f"_stat({folder!r}) or os.mkdir({folder!r})")
+                    self._folders.add(folder)
+            self._run(f"_file = open({_PARTIAL!r}, 'wb')")
+            for start in range(0, len(data), _CHUNK_BYTES):
+                chunk = base64.b64encode(data[start : start + _CHUNK_BYTES])
+                self._run(f"_file.write(binascii.a2b_base64({chunk!r}))")
+            self._run(f"_file.close(); os.rename({_PARTIAL!r}, {path!r})")
+        except OSError:
+            for tidying in ("_file.close()", f"os.remove({_PARTIAL!r})"):
+                with contextlib.suppress(BoardError):
+                    self._board.run(tidying)
+            raise
+
+    def rename(self, path: str, new_path: str) -> None:
+        self._run(f"os.rename({path!r}, {new_path!r})")
+
+    def remove(self, path: str) -> None:
+        self._run(f"os.remove({path!r})")
+        self._folders.clear()
+        with contextlib.suppress(OSError):
+            for folder in reversed(_folders_above(path)):
+                self._run(f"os.rmdir({folder!r})")
+
+    def space(self) -> tuple[int, int]:
+        block, _, _, _, free_blocks, *_ = self._evaluate("os.statvfs(os.getcwd())")
+        return free_blocks * block, block
+
+    def _run(self, code: str) -> str:
+        with _as_os_error():
+            return self._board.run(code)
+
+    def _evaluate(self, expression: str) -> Any:
+        with _as_os_error():
+            return self._board.evaluate(expression)
+
+
+@contextlib.contextmanager
+def _as_os_error() -> Iterator[None]:
+    try:
+        yield
+    except BoardError as error:
+        if number := re.match(r"OSError: (?:\[Errno )?(\d+)", error.cause):
+            # MicroPython numbers its errors as Linux does; the common ones are the same everywhere.
+            raise OSError(int(number[1]), errno.errorcode.get(int(number[1]), error.cause)) from None
+        raise

@@ -1,0 +1,168 @@
+"""Bring a disk in line with a payload, so that a stop at any moment loses nothing and a second run mends it.
+
+The order is what makes it safe:
+1. Look, and refuse if there is no room. Nothing has changed yet.
+2. Record the old and the new digests, so that both count as ours from now on.
+3. Swap the entry file for one that only prints a message: a mix of two versions must never measure.
+4. Set the owner's files aside, remove our stale ones, then copy and verify the rest.
+5. Write the real entry file.
+"""
+
+import errno
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from tqdm import tqdm
+
+from ..errors import UserError
+from .disks import Disk, digest
+from .payload import PACKAGES, Payload
+from .record import RECORD, Record
+
+_WIRING = "wiring.py"
+_UNFINISHED = b'# ob1203-oximeter\nprint("# The last deploy did not finish: run it again.")\n'
+_FOLDER_BLOCKS = 2  # what a folder takes on littlefs
+
+
+@dataclass
+class _Plan:
+    copy: dict[str, bytes] = field(default_factory=dict)
+    set_aside: list[str] = field(default_factory=list)
+    remove: list[str] = field(default_factory=list)
+    freed_sizes: list[int] = field(default_factory=list)
+    keeps_wiring: bool = False
+
+
+def install(payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
+    """Install and verify `payload`, telling the user through `say` of anything of theirs that it moves."""
+    try:
+        _install(payload, disk, say)
+    except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT):
+            raise UserError(
+                f"{disk.name} is full: delete files that you do not need, and deploy again"
+            ) from None
+        if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+            raise UserError(
+                f"{disk.name} is read-only: check that boot.py does not remount it and that you may write "
+                "to it, reset the board, and deploy again"
+            ) from None
+        raise UserError(
+            f"cannot write to {disk.name} ({error.strerror}): plug the board in afresh, and deploy again"
+        ) from None
+
+
+def _install(payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
+    _refuse_namesakes(payload, disk)
+    before = Record.read(disk)
+    after = Record(payload.wiring.identity, {path: [digest(data)] for path, data in payload.files.items()})
+    plan = _make_plan(payload, disk, before)
+    if plan.keeps_wiring:
+        say(f"Kept your edited {_WIRING}. Delete it from the board to get {payload.wiring.name}'s again.")
+    if plan.copy or plan.remove or plan.set_aside:
+        during = Record(before.wiring, dict(before.files))
+        for path, digests in after.files.items():
+            during.files[path] = sorted({*digests, *before.files.get(path, ())})
+        _check_room(plan, disk, len(during.encode()))
+        _write(disk, RECORD, during.encode())
+        _carry_out(plan, payload, disk, say)
+    if plan.copy or plan.remove or plan.set_aside or after != before:
+        _write(disk, RECORD, after.encode())
+    say(f"Verified {len(payload.files)} files: {len(plan.copy)} copied, {len(plan.remove)} old ones removed.")
+
+
+def _refuse_namesakes(payload: Payload, disk: Disk) -> None:
+    # Both runtimes search the top folder before lib/.
+    for package in PACKAGES:
+        if any(path.startswith(f"lib/{package}/") for path in payload.files):
+            for path in (package, f"{package}.py", f"{package}.mpy"):
+                if disk.inspect(path) is not None:
+                    raise UserError(
+                        f"{path} on {disk.name} would be imported instead of lib/{package}: "
+                        "rename or remove it, and deploy again"
+                    )
+
+
+def _make_plan(payload: Payload, disk: Disk, record: Record) -> _Plan:
+    plan = _Plan()
+    for path in dict.fromkeys([*payload.files, *payload.rivals, *record.files]):
+        wanted = payload.files.get(path)
+        found = disk.inspect(path)
+        if found is None:
+            if wanted is not None:
+                plan.copy[path] = wanted
+            continue
+        present, size = found
+        if wanted is not None and present == digest(wanted):
+            continue
+        if _is_ours(path, present, payload, record):
+            plan.freed_sizes.append(size)
+            if wanted is None:
+                plan.remove.append(path)
+        elif path == _WIRING and size and record.wiring == payload.wiring.identity:
+            plan.keeps_wiring = True
+            continue
+        elif wanted is not None or path in payload.rivals:
+            plan.set_aside.append(path)
+        if wanted is not None:
+            plan.copy[path] = wanted
+    return plan
+
+
+def _is_ours(path: str, present: str, payload: Payload, record: Record) -> bool:
+    """Whether nothing of the owner's is lost with this file."""
+    return (
+        record.claims(path, present)
+        or present in (digest(b""), digest(_UNFINISHED))
+        or (path in payload.rivals and present == digest(payload.rivals[path]))  # as mip installs it
+    )
+
+
+def _check_room(plan: _Plan, disk: Disk, record_size: int) -> None:
+    free, block = disk.space()
+    if not block:
+        return  # a file system that does not tell
+
+    def stored(size: int) -> int:
+        return math.ceil(size / block) * block
+
+    sizes = [stored(len(data)) for data in plan.copy.values()]
+    folders = {path.rpartition("/")[0] for path in plan.copy} - {""}
+    new_folders = sum(disk.inspect(folder) is None for folder in folders)
+    needed = sum(sizes) - sum(map(stored, plan.freed_sizes)) + new_folders * _FOLDER_BLOCKS * block
+    needed += max(sizes, default=0) + 2 * stored(record_size)  # a file and its replacement exist together
+    if needed > free:
+        raise UserError(
+            f"{disk.name} is too full: free {math.ceil((needed - free) / 1024)} KB on it, and deploy again"
+        )
+
+
+def _carry_out(plan: _Plan, payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
+    for path in sorted(plan.set_aside, key=lambda path: path != payload.entry):
+        names = (f"{path}.bak{number if number > 1 else ''}" for number in itertools.count(1))
+        backup = next(name for name in names if disk.inspect(name) is None)
+        disk.rename(path, backup)
+        say(f"Kept your {path} as {backup}.")
+    _write(disk, payload.entry, _UNFINISHED)
+    for path in plan.remove:
+        disk.remove(path)
+    files = {path: data for path, data in plan.copy.items() if path != payload.entry}
+    files[payload.entry] = payload.files[payload.entry]
+    total = sum(map(len, files.values()))
+    say(f"Copying {math.ceil(total / 1024)} KB ...")
+    with tqdm(total=total, unit="B", unit_scale=True, leave=False, disable=None) as progress:
+        for path, data in files.items():
+            progress.set_postfix_str(path)
+            _write(disk, path, data)
+            progress.update(len(data))
+
+
+def _write(disk: Disk, path: str, data: bytes) -> None:
+    disk.write(path, data)
+    if disk.inspect(path) != (digest(data), len(data)):
+        disk.remove(path)  # or the next run would take it for the owner's
+        raise UserError(
+            f"{path} reads back wrong from {disk.name}: check the cable and free space, and deploy again"
+        )
