@@ -107,6 +107,7 @@ def _deploy_for_blinka(wiring: Wiring, folder: Path | None) -> None:
 
 def _deploy_to_micropython(wiring: Wiring, board: BoardLink, as_source: bool) -> None:
     wiring.require("micropython")
+    board.run("import sys")
     version, mpy = board.evaluate("sys.implementation.version[:3], getattr(sys.implementation, '_mpy', 0)")
     release = "MicroPython " + ".".join(map(str, version))
     if version < _OLDEST_MICROPYTHON:
