@@ -1,0 +1,116 @@
+"""The virtual parts, wired up behind Blinka's real `busio` and `digitalio`."""
+
+import os
+import random
+from collections.abc import Callable
+from typing import Any
+
+# Blinka chooses its platform when it is first imported.
+os.environ["BLINKA_OS_AGNOSTIC"] = "1"
+os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] = "1"
+
+import board as blinka_pins  # noqa: E402
+from adafruit_blinka.microcontroller.generic_agnostic_board import i2c as blinka_i2c  # noqa: E402
+from adafruit_blinka.microcontroller.generic_agnostic_board.pin import Pin  # noqa: E402
+
+from ..busio_board import BusioBoard  # noqa: E402
+from .bus import Bus  # noqa: E402
+from .chip import Chip  # noqa: E402
+from .clock import Clock  # noqa: E402
+from .finger import ModelFinger, Target  # noqa: E402
+from .oled import Oled  # noqa: E402
+
+_TICKS_COST_US = 20  # computing is free here, yet a loop that only watches the clock must see it move
+_PRESS_S = 0.2
+
+# A virtual pin's id is the function that it is wired to.
+Pin.read = lambda pin: pin.id()
+Pin.write = lambda pin, level: pin.id(level)
+
+
+class PowerOff(BaseException):
+    """Raised inside the firmware to end a run."""
+
+
+class VirtualBoard(BusioBoard):
+    """A Board with `chip`, `oled`, `bus` and `clock` open to inspection and to faults."""
+
+    def __init__(
+        self,
+        finger: Target | None = None,
+        *,
+        oled: Oled | None = None,
+        frequency: int = 400_000,
+        wired: tuple[str, ...] = ("intb", "button", "buzzer"),
+        first_tick_ms: int = 0,
+        seed: int = 0,
+    ) -> None:
+        chance = random.Random(seed)
+        self.clock = Clock()
+        self.chip = Chip(self.clock, finger or ModelFinger(), lambda: chance.gauss(0, 1))
+        self.oled = oled or Oled()
+        self.bus = Bus(self.clock, {0x53: self.chip, 0x3C: self.oled}, frequency)
+        self.intb_stuck_at: int | None = None
+        self.buzzing = False
+        self.asleep_us = 0
+        self.watchdog_fed_s: float | None = None  # None while it is not running
+        self.output = bytearray()
+        self.send: Callable[[bytes], int] = self._keep  # takes serial output; returns how much
+        self.typed = bytearray()  # serial input
+        self._first_tick_ms = first_tick_ms
+        self._released_s = 0.0
+        wires: dict[str, Any] = {"intb": self._intb_level, "button": self._button_level, "buzzer": self._buzz}
+        for name in wired:
+            setattr(blinka_pins, name, Pin(wires[name]))
+        blinka_i2c.I2C = lambda frequency: self.bus
+        super().__init__(
+            {"scl": "SCL", "sda": "SDA", "frequency": frequency} | {name: name for name in wired}
+        )
+
+    def run(self, program: Callable[[], object], seconds: float | None = None) -> None:
+        """Run `program` until it returns, `seconds` have passed, or power_off() is called."""
+        if seconds is not None:
+            self.clock.at(self.clock.seconds + seconds, self.power_off)
+        try:
+            program()
+        except PowerOff:
+            pass
+
+    def power_off(self) -> None:
+        raise PowerOff
+
+    def press(self) -> None:
+        self._released_s = self.clock.seconds + _PRESS_S
+
+    def ticks_ms(self) -> int:
+        self.clock.advance(_TICKS_COST_US)
+        return (self._first_tick_ms + self.clock.now_us // 1000) % 2**29
+
+    def sleep_ms(self, duration: int) -> None:
+        self.asleep_us += duration * 1000
+        self.clock.advance(duration * 1000)
+
+    def write(self, data: bytearray, start: int, end: int) -> int:
+        return self.send(bytes(data[start:end]))
+
+    def read(self) -> int:
+        return self.typed.pop(0) if self.typed else -1
+
+    def feed_watchdog(self) -> None:
+        self.watchdog_fed_s = self.clock.seconds
+
+    def release_watchdog(self) -> None:
+        self.watchdog_fed_s = None
+
+    def _keep(self, data: bytes) -> int:
+        self.output += data
+        return len(data)
+
+    def _intb_level(self) -> int:
+        return int(not self.chip.interrupting) if self.intb_stuck_at is None else self.intb_stuck_at
+
+    def _button_level(self) -> int:
+        return int(self.clock.seconds >= self._released_s)
+
+    def _buzz(self, level: int) -> None:
+        self.buzzing = bool(level)
