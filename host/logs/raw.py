@@ -1,0 +1,71 @@
+"""The device's own raw stream, as `oximeter record` or any serial monitor saves it."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from oximeter.rows import RAW_HEADER
+
+from .dialect import Line, split_stamp
+from .lines import Source
+from .rows import Skipped
+from .samples import FULL_SCALE, MAX_RATE_HZ, MIN_RATE_HZ, NEW_TOUCH, NOTHING, RESCALED, Point
+
+_FORMAT = 1
+_INDEX_WRAP = 2**29
+_TITLE = re.compile(r"# oximeter raw format=(\d+)(?:.*? rate_hz=(\d+))?")
+# A spreadsheet may have changed the delimiter and the decimal mark, and quoted the cells.
+_ROW = re.compile(r'"?(\d{1,10})"?[,;\t] ?' * 5 + r'"?(\d(?:[.,]\d+)?)"?[,;\t] ?"?(\d{1,10})"?[,;\t ]*')
+_HEADER = re.compile(r"\W*" + r"\W+".join(RAW_HEADER.split(",")) + r"\W*", re.IGNORECASE)
+
+
+def is_raw_header(text: str) -> bool:
+    return "_" in text and bool(_HEADER.fullmatch(split_stamp(text)[1]))
+
+
+def stated_rate(source: Source, text: str) -> int | None:
+    """The rate in a title line; None for any other line."""
+    title = _TITLE.search(text)
+    if not title:
+        return None
+    if int(title[1]) != _FORMAT:
+        raise source.error(
+            f"raw format {title[1]} is unknown to this version, which reads {_FORMAT}; update it"
+        )
+    if title[2] and not MIN_RATE_HZ <= int(title[2]) <= MAX_RATE_HZ:
+        raise source.error(f"rate_hz={title[2]} is not from {MIN_RATE_HZ} to {MAX_RATE_HZ}")
+    return int(title[2]) if title[2] else None
+
+
+def raw_points(source: Source, lines: Iterable[Line], rate_hz: float, fixed: bool) -> Iterator[Point]:
+    """`fixed` keeps `rate_hz` whatever a later title says."""
+    skipped = Skipped(source)
+    last_index = last_drive = None
+    last_line = 0
+    event = NOTHING
+    for line, text in lines:
+        row = _ROW.fullmatch(text) or _ROW.fullmatch(text := split_stamp(text)[1].strip())
+        if not row or max(int(row[2]), int(row[3])) > FULL_SCALE:
+            skipped.check_idle(line, last_line)
+            stated = stated_rate(source, text)
+            rate_hz = stated if stated and not fixed else rate_hz
+            text = text.strip('",;\t')
+            if text.startswith("# finger off"):
+                event = NEW_TOUCH
+            elif text and not text.startswith("#") and not is_raw_header(text):
+                skipped.add(line)
+            continue
+        index, lost = int(row[1]), int(row[7])
+        drive = int(row[4]), int(row[5]), float(row[6].replace(",", "."))
+        if last_index is None:
+            lost, event = 0, NOTHING
+        else:
+            jump = (index - last_index - 1) % _INDEX_WRAP  # beyond `lost` if the port dropped rows
+            if jump > _INDEX_WRAP // 2:  # the count went back: the board has restarted
+                jump, event = 0, NEW_TOUCH
+            lost = max(lost, jump)
+            event = event or (RESCALED if drive != last_drive else NOTHING)
+        yield int(row[2]), int(row[3]), 1 / rate_hz, lost / rate_hz, event
+        last_index, last_drive, last_line, event = index, drive, line, NOTHING
+    if last_index is None:
+        raise source.error("the recording holds no samples: the board sends them only while a finger is on")
+    skipped.report()
