@@ -9,6 +9,7 @@ any text form. Whatever had to be assumed about it is said on standard error.
 
 import argparse
 import math
+import os
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -99,4 +100,4 @@ def run(args: argparse.Namespace) -> None:
     with open_log(args.file, args) as log:
         history = overview.History(config.rate_hz)
         _print_rows(log, history.keep(readings(log, config, history.add_sample)))
-    overview.draw(history, args.plot, f"{log.name}  ·  profile {config.profile}", args.zoom)
+    overview.draw(history, args.plot, f"{os.path.basename(log.name)}  ·  profile {config.profile}", args.zoom)

@@ -71,7 +71,7 @@ def _style(axes: Axes, label: str) -> None:
 def _shade(axes: Axes, stretches: list[_Stretch]) -> None:
     for status, (_, colour) in _REASONS.items():
         spans = [(start, end - start) for start, end, reason in stretches if reason == status]
-        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=colour, alpha=0.45, lw=0)
+        axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), color=colour, alpha=0.35, lw=0)
 
 
 def _draw_wave(axes: Axes, history: History, pulse: np.ndarray, start: int, stop: int) -> None:
@@ -181,5 +181,6 @@ def draw(history: History, path: str, title: str, zoom_s: float | None) -> None:
         _shade(axes, stretches)
         _time_axis(axes, duration_s)
         axes.label_outer()
+    figure.align_ylabels()
     _legend(figure, stretches)
     figure.savefig(path)

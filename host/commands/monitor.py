@@ -1,0 +1,67 @@
+"""Watch a running board's readings and pulse wave in the terminal. Ctrl-C stops.
+
+The board is switched to raw mode and back; its settings are not touched. The numbers are the
+board's own. Into a pipe or a file, or with --csv, the readings are printed as CSV.
+"""
+
+import argparse
+import shutil
+import sys
+import time
+
+from oximeter.rows import READINGS_HEADER
+
+from ..errors import UserError
+from ..live.dashboard import Dashboard
+from ..live.stream import RawStream, add_stream_arguments, open_stream
+
+_FRAME_S = 0.08
+_ENTER = "\x1b[?1049h\x1b[?25l"  # the terminal's spare screen, without a cursor
+_LEAVE = "\x1b[?25h\x1b[?1049l"
+_HOME, _CLEAR_LINE, _CLEAR_REST = "\x1b[H", "\x1b[K", "\x1b[J"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_stream_arguments(parser)
+    parser.add_argument("--csv", action="store_true", help="print the readings as CSV, even on a terminal")
+
+
+def _print_rows(stream: RawStream) -> None:
+    print(READINGS_HEADER, flush=True)
+    for lines in stream:
+        for line in lines:
+            if line.startswith("#"):
+                print(line.removeprefix("#= "), flush=True)
+
+
+def _show(stream: RawStream) -> None:
+    dashboard = Dashboard(stream.rate_hz)
+    drawn_at = 0.0
+    print(_ENTER, end="")
+    try:
+        for lines in stream:
+            now = time.monotonic()
+            for line in lines:
+                dashboard.add(line, now)
+            if now - drawn_at >= _FRAME_S:
+                drawn_at = now
+                width, height = shutil.get_terminal_size()
+                title = f"{stream.port}   {stream.rate_hz} samples/s   {stream.lost} lost   Ctrl-C stops"
+                rows = dashboard.draw(now, max(1, width - 2), height, title)
+                print(
+                    _HOME + "\n".join(f" {row}{_CLEAR_LINE}" for row in rows) + _CLEAR_REST,
+                    end="",
+                    flush=True,
+                )
+    finally:
+        print(_LEAVE, end="", flush=True)
+
+
+def run(args: argparse.Namespace) -> None:
+    as_rows = args.csv or not sys.stdout.isatty()
+    if not as_rows and not sys.stdout.encoding.lower().startswith("utf"):
+        raise UserError(f"the wave needs a UTF-8 terminal, and this one is {sys.stdout.encoding}: use --csv")
+    with open_stream(args.port, args.seconds) as stream:
+        (_print_rows if as_rows else _show)(stream)
+    if stream.disconnected:
+        raise UserError(f"lost the board on {stream.port}: check the cable")

@@ -1,0 +1,1 @@
+"""Listening to a running board, for `record` and `monitor`."""
