@@ -30,7 +30,9 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser = _Parser(prog="oximeter", description="An open pulse oximeter. Not a medical device.")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in _COMMANDS.items():
-        command = commands.add_parser(name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter)
+        command = commands.add_parser(
+            name, help=summary, formatter_class=argparse.RawDescriptionHelpFormatter
+        )
         if argv[:1] == [name]:
             module = importlib.import_module(f".commands.{name}", __package__)
             command.description = module.__doc__

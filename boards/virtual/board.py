@@ -1,31 +1,21 @@
 """The virtual parts, wired up behind Blinka's real `busio` and `digitalio`."""
 
-import os
 import random
 from collections.abc import Callable
 from typing import Any
 
-# Blinka chooses its platform when it is first imported.
-os.environ["BLINKA_OS_AGNOSTIC"] = "1"
-os.environ["BLINKA_SKIP_DEPENDENCY_CHECK"] = "1"
+from . import blinka
 
-import board as blinka_pins  # noqa: E402
-from adafruit_blinka.microcontroller.generic_agnostic_board import i2c as blinka_i2c  # noqa: E402
-from adafruit_blinka.microcontroller.generic_agnostic_board.pin import Pin  # noqa: E402
-
-from ..busio_board import BusioBoard  # noqa: E402
-from .bus import Bus  # noqa: E402
-from .chip import Chip  # noqa: E402
-from .clock import Clock  # noqa: E402
-from .finger import ModelFinger, Target  # noqa: E402
-from .oled import Oled  # noqa: E402
+# isort: split
+from ..busio_board import BusioBoard
+from .bus import Bus
+from .chip import Chip
+from .clock import Clock
+from .finger import ModelFinger, Target
+from .oled import Oled
 
 _TICKS_COST_US = 20  # computing is free here, yet a loop that only watches the clock must see it move
 _PRESS_S = 0.2
-
-# A virtual pin's id is the function that it is wired to.
-Pin.read = lambda pin: pin.id()
-Pin.write = lambda pin, level: pin.id(level)
 
 
 class PowerOff(BaseException):
@@ -61,8 +51,8 @@ class VirtualBoard(BusioBoard):
         self._released_s = 0.0
         wires: dict[str, Any] = {"intb": self._intb_level, "button": self._button_level, "buzzer": self._buzz}
         for name in wired:
-            setattr(blinka_pins, name, Pin(wires[name]))
-        blinka_i2c.I2C = lambda frequency: self.bus
+            blinka.wire_pin(name, wires[name])
+        blinka.wire_bus(self.bus)
         super().__init__(
             {"scl": "SCL", "sda": "SDA", "frequency": frequency} | {name: name for name in wired}
         )
@@ -73,11 +63,13 @@ class VirtualBoard(BusioBoard):
             self.clock.at(self.clock.seconds + seconds, self.power_off)
         try:
             program()
-        except PowerOff:
-            pass
+        except PowerOff as end:
+            if end.__cause__:
+                raise end.__cause__ from None
 
-    def power_off(self) -> None:
-        raise PowerOff
+    def power_off(self, error: Exception | None = None) -> None:
+        """End the run. `error` is raised from run(), past the firmware, which would restart and carry on."""
+        raise PowerOff from error
 
     def press(self) -> None:
         self._released_s = self.clock.seconds + _PRESS_S

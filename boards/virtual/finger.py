@@ -77,7 +77,7 @@ class ModelFinger:
         period = max(1, 60 / self.heart_rate)
         volume = 0.0
         for time in (self._beat * period, (self._beat + 1) * period, (self._beat - 1) * period):
-            volume += _bump(time - 0.2, 0.055, 0.11) + self.dicrotic * _bump(time - 0.52, 0.07, 0.16)
+            volume += _bump(time - 0.2, 0.06, 0.14) + self.dicrotic * _bump(time - 0.57, 0.08, 0.18)
         return volume ** (1 + self.pressure) * (1 - self.pressure / 2)
 
 

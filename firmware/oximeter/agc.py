@@ -1,0 +1,86 @@
+"""Automatic gain control: brings each channel to three quarters of full scale."""
+
+from micropython import const
+
+_TARGET = const(196_608)  # counts
+_CLIPPED = const(255_000)
+_IR_MOST = const(1023)  # current codes
+_RED_MOST = const(511)
+_GAINS_X10 = (10, 15, 20, 40)
+_NO_FINGER = const(32_768)  # IR counts at full current and gain: about 1/60 of a usual finger
+_READINGS_TO_DECIDE = const(3)
+
+# What Agc.step() asks for
+WAIT = const(0)
+APPLY = const(1)
+LOCKED = const(2)
+EMPTY = const(3)
+
+
+class Agc:
+    """Counts are proportional to current and gain, so one unclipped reading predicts the right setting."""
+
+    def __init__(self) -> None:
+        self.ir_current = self.red_current = self.gain_x10 = 0
+        self.clipped = False
+        self.ir_reach = 0  # the IR counts that full current and gain x1 would give
+        self._ir_level = self._red_level = 0
+        self.restart()
+
+    def restart(self) -> None:
+        """Begin from the setting for a usual finger."""
+        self.ir_current = self.red_current = 400
+        self.gain_x10 = 10
+        self._steady = self._dark = 0
+
+    def step(self, ir: int, red: int) -> int:
+        """Take one reading made with the present setting."""
+        self.clipped = ir > _CLIPPED or red > _CLIPPED
+        ir_reach = self.ir_reach = self._reach(ir, self.ir_current, _IR_MOST)
+        red_reach = self._reach(red, self.red_current, _RED_MOST)
+        if ir_reach * 4 < _NO_FINGER:
+            self._steady = 0
+            self._dark += 1
+            return EMPTY if self._dark >= _READINGS_TO_DECIDE else WAIT
+        self._dark = 0
+        # Gain raises the noise as much as the signal, so use the least that lets the dimmer LED get halfway.
+        for gain_x10 in _GAINS_X10:
+            if min(ir_reach, red_reach) // 10 * gain_x10 >= _TARGET // 2:
+                break
+        ir_current = _current(ir_reach, gain_x10, _IR_MOST)
+        red_current = _current(red_reach, gain_x10, _RED_MOST)
+        # Once a reading has passed, a level on the edge between two gains must not reopen the choice.
+        settled = self._steady and _near(ir, self._ir_level) and _near(red, self._red_level)
+        close = _near(ir_current, self.ir_current) and _near(red_current, self.red_current)
+        if not (settled or close and gain_x10 == self.gain_x10):
+            self.ir_current, self.red_current, self.gain_x10 = ir_current, red_current, gain_x10
+            self._steady = 0
+            return APPLY
+        self._ir_level, self._red_level = ir, red
+        self._steady = 0 if self.clipped else self._steady + 1
+        if self._steady < _READINGS_TO_DECIDE:
+            return WAIT
+        self._steady = 0
+        return LOCKED
+
+    def holds(self, ir: int, red: int) -> bool:
+        """Whether a sample is still inside the wide band around the level at lock."""
+        return _in_band(ir, self._ir_level) and _in_band(red, self._red_level)
+
+    def _reach(self, counts: int, current: int, most: int) -> int:
+        if counts > _CLIPPED:
+            counts *= 3  # a guess, which the next reading corrects
+        return min(counts * 10 // self.gain_x10 * most // current, _TARGET * most)
+
+
+def _current(reach: int, gain_x10: int, most: int) -> int:
+    return max(1, min(most, _TARGET * most // max(1, reach // 10 * gain_x10)))
+
+
+def _near(value: int, other: int) -> bool:
+    return abs(value - other) <= other >> 3
+
+
+def _in_band(counts: int, level: int) -> bool:
+    margin = (level >> 2) + 500  # the constant keeps a dead LED's noise inside
+    return level - margin < counts < min(level + margin, _CLIPPED)

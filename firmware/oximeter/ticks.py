@@ -1,0 +1,32 @@
+"""Time from a millisecond counter that wraps."""
+
+from micropython import const
+
+TICK_MS = const(50)  # the pace of the button, the wave, the flashing and the timeouts
+_MASK = const(0x1FFFFFFF)  # CircuitPython wraps at 2**29, and MicroPython at a multiple of it
+
+
+def between(earlier: int, later: int) -> int:
+    """Milliseconds from one tick to another, up to six days apart."""
+    return (later - earlier) & _MASK
+
+
+class Uptime:
+    """Stamps for the readings, in tenths of a second that last 34 years in small integers."""
+
+    def __init__(self, now: int) -> None:
+        self.seconds = 0
+        self.tenths = 0
+        self._tick = now
+        self._behind_ms = 0  # from the stamp to `_tick`; negative while the stamp is ahead
+
+    def stamp(self, now: int, interval_ms: int) -> None:
+        """Move on by exactly one interval if that is not early or far ahead, so that rows are evenly spaced."""
+        behind_ms = self._behind_ms + between(self._tick, now)
+        if not behind_ms <= interval_ms <= behind_ms + 250:
+            interval_ms = max(100, (behind_ms + 99) // 100 * 100)
+        self._tick = now
+        self._behind_ms = behind_ms - interval_ms
+        self.tenths += interval_ms // 100
+        self.seconds += self.tenths // 10
+        self.tenths %= 10
