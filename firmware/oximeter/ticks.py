@@ -21,7 +21,7 @@ class Uptime:
         self._behind_ms = 0  # from the stamp to `_tick`; negative while the stamp is ahead
 
     def stamp(self, now: int, interval_ms: int) -> None:
-        """Move on by exactly one interval if that is not early or far ahead, so that rows are evenly spaced."""
+        """Move on by exactly one interval, so that rows are evenly spaced, unless that strays from `now`."""
         behind_ms = self._behind_ms + between(self._tick, now)
         if not behind_ms <= interval_ms <= behind_ms + 250:
             interval_ms = max(100, (behind_ms + 99) // 100 * 100)

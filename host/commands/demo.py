@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds",
         type=_number(0.1, 1e7),
         metavar="N",
-        help=f"stop after this long (default: the recording's end; else {_DEFAULT_SECONDS}, or never if live)",
+        help=f"stop after this long (default: at the recording's end, or {_DEFAULT_SECONDS}; never if live)",
     )
     parser.add_argument("--csv", action="store_true", help="print what the serial port sends")
     parser.add_argument("--screenshot", type=Path, metavar="PNG", help="save the OLED at the end")

@@ -28,7 +28,7 @@ INTB_STUCK = (b"INTB stuck: polling",)
 
 
 class Messages:
-    """Cards come first, once each, and again while nobody is measuring. A warning takes turns with the status."""
+    """Cards come first, and again while nobody is measuring. A warning takes turns with the status."""
 
     def __init__(self, lines: int) -> None:
         self._lines = lines

@@ -9,7 +9,7 @@ from .widgets import SmallNumber
 
 _POINTS = const(100)
 POINT_MS = const(3000)
-_LEFT = const(WIDTH - _POINTS)
+_LEFT = WIDTH - _POINTS
 _COLUMNS_PER_STEP = const(10)
 
 
