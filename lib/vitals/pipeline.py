@@ -36,6 +36,7 @@ class Vitals:
         self._restore_below_x10 = 10 * config.value("restore_below_bpm")
         self._ir, self._red = context.wave.ir.raw, context.wave.red.raw
         self._chunk = context.wave.chunk
+        self._start(0, 0)  # an attribute allocates when it is first set
         self.reset()
 
     def reset(self) -> None:
