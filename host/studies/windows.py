@@ -18,7 +18,7 @@ class Beats(NamedTuple):
     known: Indices  # the sample that settled it, which is later
 
     def within(self, ends: Indices, length: int) -> tuple[Indices, Indices]:
-        """For each end, the slice bounds of the beats in the last `length` samples that were known by then."""
+        """For each end, the slice bounds of the beats known by then in the last `length` samples."""
         return np.searchsorted(self.at, ends - length), np.searchsorted(self.known, ends)
 
 
