@@ -9,7 +9,7 @@ METHODS = {
     "respiration": ("resonators", "crossings", "none"),
 }
 PROFILES = {  # a method for each of SLOTS
-    "default": ("derivative", "regression", "none"),
+    "default": ("derivative", "regression", "resonators"),
     "appnote": ("fusion", "deviation", "crossings"),
 }
 

@@ -45,9 +45,7 @@ class Context:
 
     def __init__(self, config: Config) -> None:
         self.config = config  # for constructors: config.value(name), .rate_hz, .calibration
-        self.interval_ms = (
-            1000 if config.methods["respiration"] == "none" and config.profile != "default" else 400
-        )
+        self.interval_ms = 1000 if config.methods["respiration"] == "none" else 400
         self.wave = Wave(config.rate_hz)
         self.beats = Beats()
         self.draft = Reading()  # blank, with the status OK, before each interval's first stage
