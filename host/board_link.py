@@ -23,6 +23,7 @@ from .ports import explain_open_error, resolve_port
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _TERMINAL_CODES = re.compile(r"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")  # CircuitPython's status bar
+_WATCHDOG_SETTING = "sys.modules['oximeter.settings'].load('settings.json').watchdog"
 _PROMPT_WAIT_S = 20  # a first boot formats the drive
 _PATIENCE_S = 10  # for an answer that a working board gives at once
 
@@ -41,6 +42,7 @@ class BoardLink:
     def __init__(self, port: str) -> None:
         self.port = port
         self.runtime = ""
+        self._watchdog_runs = False
         self._transport = _open(port)
         self._serial = self._transport.serial
 
@@ -80,14 +82,21 @@ class BoardLink:
             self._serial.write(b"\r\x03")
             self._transport.exit_raw_repl()
             self._read_until(b">>> ", 2)
-            self._serial.write(b"\x04")  # a soft reset, since a hard one would drop the USB port
-            self._read_until(b"soft reboot\r\n", 2)
+            if self._watchdog_runs:  # only a hard reset stops it, but that drops the USB port
+                self._serial.write(b"import machine; machine.reset()\r")
+                with contextlib.suppress(OSError):
+                    self._read_until(b"reset()\r\n", 2)
+            else:
+                self._serial.write(b"\x04")
+                self._read_until(b"soft reboot\r\n", 2)
         return self._lines(time.monotonic() + listen_s)
 
     def _lines(self, deadline: float) -> Iterator[str]:
         while (left_s := deadline - time.monotonic()) > 0:
-            with self._talking():
+            try:
                 line = self._read_until(b"\n", left_s)
+            except OSError:
+                return  # the port went with the reset
             if line.endswith(b"\n"):
                 yield _TERMINAL_CODES.sub("", line.decode(errors="replace")).rstrip()
 
@@ -98,7 +107,10 @@ class BoardLink:
         self.runtime, ours = self.evaluate("(sys.implementation.name, 'oximeter' in sys.modules)")
         # A soft reset stops another program's timers and frees its pins. Our firmware tidies up by
         # itself, and on MicroPython it may leave a timer to feed the watchdog, which must live on.
-        if not (ours and self.runtime == "micropython"):
+        if ours and self.runtime == "micropython":
+            with contextlib.suppress(BoardError):  # stopped before it had read its settings
+                self._watchdog_runs = self.evaluate(_WATCHDOG_SETTING)
+        else:
             with self._talking():
                 self._serial.write(b"\x04")
                 if not self._read_until(_RAW_BANNER, _PATIENCE_S).endswith(_RAW_BANNER):
@@ -114,8 +126,8 @@ class BoardLink:
             if self._read_until(_RAW_BANNER, 1.5).endswith(_RAW_BANNER):
                 # Earlier tries may be answered yet: read up to a word that only this one can print.
                 word = secrets.token_hex(4).encode()
-                self._serial.write(b"print('%s')\x04" % word)
-                answer = word + b"\r\n\x04\x04"
+                self._serial.write(b"print(end='%s')\x04" % word)
+                answer = word + b"\x04\x04"
                 if self._read_until(answer, _PATIENCE_S).endswith(answer):
                     self._transport.in_raw_repl = True
                     return

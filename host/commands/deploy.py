@@ -121,12 +121,17 @@ def _deploy_to_micropython(wiring: Wiring, board: BoardLink, as_source: bool) ->
 
 
 def _restart(board: BoardLink) -> None:
-    crashed = False
+    """Listen until the first reading, passing on what the firmware has to say."""
+    spoke = crashed = False
     for line in board.restart(listen_s=_START_WAIT_S):
-        if crashed and not line.startswith(" "):
-            raise UserError(f"installed, but it stops at start with {line}: check wiring.py and boot.py")
-        crashed = crashed or line.startswith("Traceback")
-        if line.startswith(("t_s,", "#")):
-            _say("Done. The oximeter is running.")
-            return
-    _say("Done. The board has restarted, but is silent so far: `oximeter doctor` tests it.")
+        message = line.removeprefix("# ")
+        if message.startswith("Traceback"):
+            crashed = True
+        elif crashed and not message.startswith(" "):
+            raise UserError(f"installed, but it stops at start with {message}: check wiring.py and boot.py")
+        elif line.startswith("# ") and not crashed:
+            _say(f"The board says: {message}")
+        spoke = spoke or line.startswith(("#", "t_s,"))
+        if spoke and line.removeprefix("#= ")[:1].isdigit():
+            break
+    _say("Done. The oximeter is running." if spoke else "Done. The board has restarted.")

@@ -18,6 +18,7 @@ from ..board_link import BoardError, BoardLink
 
 _PARTIAL = "oximeter.part"  # every file is written here and then renamed, so none is ever half there
 _CHUNK_BYTES = 1536
+_PATHS_PER_TRIP = 32
 
 
 def digest(data: bytes) -> str:
@@ -30,8 +31,8 @@ class Disk(Protocol):
 
     name: str
 
-    def inspect(self, path: str) -> tuple[str, int] | None:
-        """A file's digest and size; ("", 0) for a folder; None if there is nothing."""
+    def inspect(self, *paths: str) -> dict[str, tuple[str, int]]:
+        """The digest and size of each path that exists. A folder has ("", 0)."""
 
     def read(self, path: str) -> bytes: ...
 
@@ -59,11 +60,13 @@ class FolderDisk:
         self.name = str(top)
         self._top = top
 
-    def inspect(self, path: str) -> tuple[str, int] | None:
-        if (self._top / path).is_file():
-            data = self.read(path)
-            return digest(data), len(data)
-        return ("", 0) if (self._top / path).exists() else None
+    def inspect(self, *paths: str) -> dict[str, tuple[str, int]]:
+        found = {path: ("", 0) for path in paths if (self._top / path).exists()}
+        for path in found:
+            if (self._top / path).is_file():
+                data = self.read(path)
+                found[path] = digest(data), len(data)
+        return found
 
     def read(self, path: str) -> bytes:
         return (self._top / path).read_bytes()
@@ -111,6 +114,10 @@ class FolderDisk:
 _BOARD_HELPERS = """
 import binascii, gc, os, sys
 try:
+    from hashlib import sha256 as _sha256
+except ImportError:
+    _sha256 = None
+try:
     _file.close()  # left open by an interrupted deploy
 except (NameError, OSError):
     pass
@@ -119,76 +126,68 @@ for _lib in sys.path:
     if _lib.endswith('/lib') and not _lib.startswith('/rom'):
         os.chdir(_lib[:-4] or '/')  # /flash on some ports
         break
-def _stat(path):
+def _chunks(path):
+    with open(path, 'rb') as file:
+        while True:
+            chunk = file.read(384)
+            if not chunk:
+                return
+            yield chunk
+def _inspect(path):
     try:
         stat = os.stat(path)
     except OSError:
         return None
-    return bool(stat[0] & 0x4000), stat[6]
-def _sha256(path):
-    import hashlib
-    state = hashlib.sha256()
-    with open(path, 'rb') as file:
-        for chunk in _chunks(file):
-            state.update(chunk)
-    return state.digest()
-def _chunks(file):
-    while True:
-        chunk = file.read(384)
-        if not chunk:
-            return
-        yield chunk
-def _dump(path):
-    with open(path, 'rb') as file:
-        for chunk in _chunks(file):
-            print(binascii.b2a_base64(chunk).decode(), end='')
+    if stat[0] & 0x4000:
+        return '', 0
+    if not _sha256:
+        return None, stat[6]
+    state = _sha256()
+    for chunk in _chunks(path):
+        state.update(chunk)
+    return binascii.hexlify(state.digest()[:8]).decode(), stat[6]
 """
 
 
 class BoardDisk:
-    """A MicroPython board's file system."""
+    """A MicroPython board's file system. Round trips are slow, so each does as much as it can."""
 
     def __init__(self, board: BoardLink) -> None:
         self.name = f"the board on {board.port}"
         self._board = board
         self._folders: set[str] = set()  # known to exist
         self._run(_BOARD_HELPERS)
-        try:
-            board.run("from hashlib import sha256")
-            self._board_can_hash = True
-        except BoardError:
-            self._board_can_hash = False
 
-    def inspect(self, path: str) -> tuple[str, int] | None:
-        stat = self._evaluate(f"_stat({path!r})")
-        if stat is None:
-            return None
-        is_folder, size = stat
-        if is_folder:
-            return "", 0
-        if self._board_can_hash:
-            return self._evaluate(f"_sha256({path!r})").hex()[:16], size
-        return digest(self.read(path)), size
+    def inspect(self, *paths: str) -> dict[str, tuple[str, int]]:
+        found = {}
+        for start in range(0, len(paths), _PATHS_PER_TRIP):
+            batch = paths[start : start + _PATHS_PER_TRIP]
+            for path, entry in zip(batch, self._evaluate(f"list(map(_inspect, {batch!r}))"), strict=True):
+                if entry:  # a board without sha256 sends the file instead
+                    found[path] = entry if entry[0] is not None else (digest(self.read(path)), entry[1])
+        return found
 
     def read(self, path: str) -> bytes:
-        return b"".join(map(base64.b64decode, self._run(f"_dump({path!r})").split()))
+        lines = self._run(f"for _chunk in _chunks({path!r}): print(binascii.b2a_base64(_chunk).decode())")
+        return b"".join(map(base64.b64decode, lines.split()))
 
     def write(self, path: str, data: bytes) -> None:
+        folders = [folder for folder in _folders_above(path) if folder not in self._folders]
+        chunks = [base64.b64encode(data[at : at + _CHUNK_BYTES]) for at in range(0, len(data), _CHUNK_BYTES)]
+        trips = [f"_file.write(binascii.a2b_base64({chunk!r}))\n" for chunk in chunks] or [""]
+        trips[0] = f"_file = open({_PARTIAL!r}, 'wb')\n" + trips[0]
+        trips[-1] += "_file.close()\n"
+        trips[-1] += "".join(f"_inspect({folder!r}) or os.mkdir({folder!r})\n" for folder in folders)
+        trips[-1] += f"os.rename({_PARTIAL!r}, {path!r})"
         try:
-            for folder in _folders_above(path):
-                if folder not in self._folders:
-                    self._run(f"_stat({folder!r}) or os.mkdir({folder!r})")
-                    self._folders.add(folder)
-            self._run(f"_file = open({_PARTIAL!r}, 'wb')")
-            for start in range(0, len(data), _CHUNK_BYTES):
-                chunk = base64.b64encode(data[start : start + _CHUNK_BYTES])
-                self._run(f"_file.write(binascii.a2b_base64({chunk!r}))")
-            self._run(f"_file.close(); os.rename({_PARTIAL!r}, {path!r})")
+            for code in trips:
+                self._run(code)
         except OSError:
             for tidying in ("_file.close()", f"os.remove({_PARTIAL!r})"):
                 with contextlib.suppress(BoardError):
                     self._board.run(tidying)
             raise
+        self._folders.update(folders)
 
     def rename(self, path: str, new_path: str) -> None:
         self._run(f"os.rename({path!r}, {new_path!r})")

@@ -19,7 +19,7 @@ class Record:
     @classmethod
     def read(cls, disk: Disk) -> "Record":
         """The disk's record. A missing or damaged one claims nothing, so nothing is deleted on its word."""
-        if disk.inspect(RECORD) is None:
+        if not disk.inspect(RECORD):
             return cls()
         try:
             stored = json.loads(disk.read(RECORD))

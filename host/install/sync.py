@@ -61,14 +61,15 @@ def _install(payload: Payload, disk: Disk, say: Callable[[str], object]) -> None
     plan = _make_plan(payload, disk, before)
     if plan.keeps_wiring:
         say(f"Kept your edited {_WIRING}. Delete it from the board to get {payload.wiring.name}'s again.")
-    if plan.copy or plan.remove or plan.set_aside:
+    changes = plan.copy or plan.remove or plan.set_aside
+    if changes:
         during = Record(before.wiring, dict(before.files))
         for path, digests in after.files.items():
             during.files[path] = sorted({*digests, *before.files.get(path, ())})
         _check_room(plan, disk, len(during.encode()))
         _write(disk, RECORD, during.encode())
         _carry_out(plan, payload, disk, say)
-    if plan.copy or plan.remove or plan.set_aside or after != before:
+    if changes or after != before:
         _write(disk, RECORD, after.encode())
     say(f"Verified {len(payload.files)} files: {len(plan.copy)} copied, {len(plan.remove)} old ones removed.")
 
@@ -77,24 +78,19 @@ def _refuse_namesakes(payload: Payload, disk: Disk) -> None:
     # Both runtimes search the top folder before lib/.
     for package in PACKAGES:
         if any(path.startswith(f"lib/{package}/") for path in payload.files):
-            for path in (package, f"{package}.py", f"{package}.mpy"):
-                if disk.inspect(path) is not None:
-                    raise UserError(
-                        f"{path} on {disk.name} would be imported instead of lib/{package}: "
-                        "rename or remove it, and deploy again"
-                    )
+            for path in disk.inspect(package, f"{package}.py", f"{package}.mpy"):
+                raise UserError(
+                    f"{path} on {disk.name} would be imported instead of lib/{package}: "
+                    "rename or remove it, and deploy again"
+                )
 
 
 def _make_plan(payload: Payload, disk: Disk, record: Record) -> _Plan:
     plan = _Plan()
-    for path in dict.fromkeys([*payload.files, *payload.rivals, *record.files]):
+    found = disk.inspect(*dict.fromkeys([*payload.files, *payload.rivals, *record.files]))
+    plan.copy = {path: data for path, data in payload.files.items() if path not in found}
+    for path, (present, size) in found.items():
         wanted = payload.files.get(path)
-        found = disk.inspect(path)
-        if found is None:
-            if wanted is not None:
-                plan.copy[path] = wanted
-            continue
-        present, size = found
         if wanted is not None and present == digest(wanted):
             continue
         if _is_ours(path, present, payload, record):
@@ -130,7 +126,7 @@ def _check_room(plan: _Plan, disk: Disk, record_size: int) -> None:
 
     sizes = [stored(len(data)) for data in plan.copy.values()]
     folders = {path.rpartition("/")[0] for path in plan.copy} - {""}
-    new_folders = sum(disk.inspect(folder) is None for folder in folders)
+    new_folders = len(folders) - len(disk.inspect(*folders))
     needed = sum(sizes) - sum(map(stored, plan.freed_sizes)) + new_folders * _FOLDER_BLOCKS * block
     needed += max(sizes, default=0) + 2 * stored(record_size)  # a file and its replacement exist together
     if needed > free:
@@ -142,7 +138,7 @@ def _check_room(plan: _Plan, disk: Disk, record_size: int) -> None:
 def _carry_out(plan: _Plan, payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
     for path in sorted(plan.set_aside, key=lambda path: path != payload.entry):
         names = (f"{path}.bak{number if number > 1 else ''}" for number in itertools.count(1))
-        backup = next(name for name in names if disk.inspect(name) is None)
+        backup = next(name for name in names if not disk.inspect(name))
         disk.rename(path, backup)
         say(f"Kept your {path} as {backup}.")
     _write(disk, payload.entry, _UNFINISHED)
@@ -161,7 +157,7 @@ def _carry_out(plan: _Plan, payload: Payload, disk: Disk, say: Callable[[str], o
 
 def _write(disk: Disk, path: str, data: bytes) -> None:
     disk.write(path, data)
-    if disk.inspect(path) != (digest(data), len(data)):
+    if disk.inspect(path).get(path) != (digest(data), len(data)):
         disk.remove(path)  # or the next run would take it for the owner's
         raise UserError(
             f"{path} reads back wrong from {disk.name}: check the cable and free space, and deploy again"
