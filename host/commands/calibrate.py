@@ -67,6 +67,8 @@ def _read_pairs(path: Path) -> tuple[Floats, Floats]:
         raise UserError(f"{path}: these are the device's own readings; spo2 must come from a reference")
     r, spo2 = table.column("r"), table.column("spo2")
     whole = (r > 0) & (spo2 > 0)
+    if not whole.any():
+        raise UserError(f"{path}: no row has both r and spo2")
     if not whole.all():
         note(f"{path}: skipped {np.sum(~whole)} of {len(r)} rows, which lack r or spo2")
     return r[whole], spo2[whole]
@@ -130,6 +132,8 @@ def run(args: argparse.Namespace) -> None:
         print(f"Lag of the reference: {lag_s:g} s")
         if args.lag is None and lag_s in (_LAGS_S[0], _LAGS_S[-1]):
             note("warning: the lag is at the limit of the search; check the reference's t_s, or give --lag")
+    if not len(r):
+        raise UserError("the device shows no SpO2 at the time of any reference reading")
     curve = fit_curve(r, spo2, 2 if args.quadratic else 1)
     print(f"{len(r)} pairs: R {r.min():.3f} to {r.max():.3f}, SpO2 {spo2.min():.1f} to {spo2.max():.1f}")
     print(curve)

@@ -20,7 +20,6 @@ from ..bench import settings
 from ..bench.noise import LOW_HZ, NOTE, PULSE_BAND_HZ, WIDE_BAND_HZ, Channel, fit_model
 from ..errors import UserError, note
 from ..logs import Sample, add_log_arguments, open_log
-from ..logs.samples import FULL_SCALE
 from ..studies import Floats
 
 _SHORTEST_S = 5
@@ -91,11 +90,11 @@ def _read(path: str, averages: int | None, args: argparse.Namespace) -> list[Cha
     return channels
 
 
-def _flaws(channels: list[Channel], bits: int | None) -> list[str]:
+def _flaws(channels: list[Channel]) -> list[str]:
     """Why the figures are not the sensor's noise."""
-    top = 2**bits - 1 if bits else FULL_SCALE
     found = []
     for channel in channels:
+        top = 2 ** max(10, int(channel.samples.max()).bit_length()) - 1  # whatever the converter's width
         clipped = np.mean((channel.samples == top) | (channel.samples == 0))
         if clipped:
             found.append(
@@ -104,6 +103,17 @@ def _flaws(channels: list[Channel], bits: int | None) -> list[str]:
     if any(channel.holds_pulse() for channel in channels):
         found.append("it holds a pulse or movement, which counts as noise here; record a rigid, still card")
     return found
+
+
+def _print_tones(channels: list[Channel]) -> None:
+    tones = [(channel.name, tone) for channel in channels for tone in channel.tones()[:_MOST_TONES]]
+    for name, tone in tones:
+        print(f"{name}: a tone of {tone.rms:.1f} counts RMS at {tone.hertz:.2f} Hz, likely {tone.cause}")
+    print(
+        "Tones count as noise: remove their cause if you can."
+        if tones
+        else "No flicker or vibration stands out."
+    )
 
 
 def _print_report(path: str, channels: list[Channel]) -> None:
@@ -125,13 +135,8 @@ def _print_report(path: str, channels: list[Channel]) -> None:
             )
             cells = (f"{channel.level:.0f}", f"{LOW_HZ}-{high_hz:.3g}", f"{rms:.1f}", f"{snr:.0f}")
             print(_ROW.format(channel.name, *cells, *(f"{value:.1f}" for value in tenths)))
-    tones = [(channel.name, tone) for channel in channels for tone in channel.tones()[:_MOST_TONES]]
-    if any(channel.holds_pulse() for channel in channels):
-        tones = [(name, tone._replace(cause="the pulse or movement")) for name, tone in tones]
-    for name, tone in tones:
-        print(f"{name}: a tone of {tone.rms:.1f} counts RMS at {tone.hertz:.2f} Hz, likely {tone.cause}")
-    if not tones:
-        print("No flicker or vibration stands out.")
+    if not any(channel.holds_pulse() for channel in channels):  # a pulse's harmonics are tones too
+        _print_tones(channels)
     print("Mean deviation:", ", ".join(f"{c.name} {c.mean_deviation():.1f}" for c in channels), "counts")
 
 
@@ -166,7 +171,7 @@ def run(args: argparse.Namespace) -> None:
     sound = []
     for path, channels in recordings:
         _print_report(path, channels)
-        flaws = _flaws(channels, args.bits)
+        flaws = _flaws(channels)
         for flaw in flaws:
             note(f"warning: {path}: {flaw}")
         sound += [] if flaws else channels
