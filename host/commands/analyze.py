@@ -78,7 +78,7 @@ def _print_rows(log: Log, timed: Iterable[_Timed]) -> None:
         text.length = 0
         seconds, tenths = divmod(math.ceil(round(t_s * 10, 3)), 10)  # up: no row may predate its samples
         reading_row(text, seconds, tenths, reading)
-        print(text)
+        sys.stdout.write(f"{text}\n")
         statuses[reading.status] += 1
         shown = shown or reading.hr_x10 > 0
     if not shown:
@@ -88,9 +88,9 @@ def _print_rows(log: Log, timed: Iterable[_Timed]) -> None:
 
 def run(args: argparse.Namespace) -> None:
     config = _config(args)
+    if args.zoom is not None and not (args.plot and args.zoom >= 0):
+        raise UserError("--zoom needs --plot, and a time of 0 s or more")
     if args.plot is None:
-        if args.zoom is not None:
-            raise UserError("--zoom needs --plot")
         with open_log(args.file, args) as log:
             _print_rows(log, readings(log, config))
         return

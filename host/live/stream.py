@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import serial
 
-from oximeter.rows import RAW_HEADER
+from oximeter.rows import RAW_HEADER, READINGS_HEADER
 
 from ..errors import UserError
 from ..ports import explain_open_error, resolve_port
@@ -106,6 +106,15 @@ class RawStream:
         self._early = heard[titles[0] :]
         self._follow_title(self._early[0])
 
+    def _finish(self) -> None:
+        """Wait for the header of the board's own mode: a port closed at once may lose the command."""
+        self._ask_at = None
+        self._send(_OWN_MODE)
+        deadline = time.monotonic() + _ASK_EVERY_S
+        while not self.disconnected and time.monotonic() < deadline:
+            if any(line in (READINGS_HEADER, RAW_HEADER) for line in self._receive()):
+                return
+
     def _follow_title(self, line: str) -> bool:
         """True if the line is a title that says something new."""
         title = _TITLE.search(line)
@@ -182,7 +191,7 @@ def open_stream(port: str | None, seconds: float | None) -> Iterator[RawStream]:
         yield stream
     finally:
         if stream.title:
-            stream._send(_OWN_MODE)
+            stream._finish()
         with contextlib.suppress(OSError):
             connection.close()
         for number, handler in handlers.items():

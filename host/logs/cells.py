@@ -51,7 +51,7 @@ def clock_seconds(cell: str) -> float:
     return 60 * minutes + int(second) + (float("." + fraction) if fraction else int(millis or 0) / 1000)
 
 
-def _decimal_mark(numbers: list[str], delimiter: str | None) -> str:
+def _decimal_mark(numbers: list[str], delimiter: str | None, any_scale: bool) -> str:
     votes = {".": 0, ",": 0}
     for number in numbers:
         marks = [char for char in number if char in votes]
@@ -61,15 +61,26 @@ def _decimal_mark(numbers: list[str], delimiter: str | None) -> str:
             votes[marks[-1]] += 1
     if votes["."] != votes[","]:
         return max(votes, key=votes.__getitem__)
-    return "," if delimiter != "," and any("," in number for number in numbers) else "."
+    mark = "," if any("," in number for number in numbers) else "."
+    crosses_1000 = any(len(number) == 3 and number.isdecimal() for number in numbers) and any(
+        number.startswith("1" + mark) for number in numbers
+    )
+    if crosses_1000 or (mark == delimiter == ",") or (mark == "." and delimiter == ";" and any_scale):
+        return "." if mark == "," else ","
+    return mark
 
 
-def number_parser(cells: Iterable[str], delimiter: str | None) -> Callable[[str], float]:
-    """A function like `float` for the column that these cells come from."""
+def number_parser(
+    cells: Iterable[str], delimiter: str | None, any_scale: bool = False
+) -> Callable[[str], float]:
+    """A function like `float` for the column that these cells come from.
+
+    `any_scale` says that only the column's ratios matter, so `199.992` may pass for a count.
+    """
     values = [cell.strip() for cell in cells if is_value(cell)]
     if sum(map(is_clock, values)) > len(values) / 2:
         return clock_seconds
-    decimal = _decimal_mark(values, delimiter)
+    decimal = _decimal_mark(values, delimiter, any_scale)
     thousands = "," if decimal == "." else "."
     group = re.compile(rf"(?<=\d)[{thousands}](?=\d{{3}}(?!\d))")
     grouped = any(group.search(value) for value in values)
@@ -82,7 +93,7 @@ def number_parser(cells: Iterable[str], delimiter: str | None) -> Callable[[str]
                 pass
         if not _NUMBER.fullmatch(cell.strip()):
             raise ValueError(cell)
-        if grouped or delimiter == ",":
+        if grouped or delimiter == thousands:
             cell = group.sub("", cell)
         return float(cell.translate(_DECORATION).replace(",", "."))
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import combinations
 from typing import NamedTuple
 
 from . import shape
@@ -11,6 +12,7 @@ from .lines import Source
 from .names import CHANNELS, is_plain, role
 
 _CLEARLY_STRONGER = 1.1
+_MOST_WAVES = 8  # among more unnamed signals, no pair is looked for
 
 
 class Column(NamedTuple):
@@ -26,7 +28,7 @@ class Column(NamedTuple):
 
 
 def _column(position: int | None, name: str, cells: list[str], delimiter: str | None) -> Column:
-    parse = number_parser(cells[:: 1 + len(cells) // 300], delimiter)
+    parse = number_parser(cells[:: 1 + len(cells) // 300], delimiter, any_scale=role(name)[0] != "time")
     values = []
     for cell in cells:
         try:
@@ -44,6 +46,8 @@ class Columns:
     kind   what `ir` was called: one of CHANNELS, or "" if nothing
     time   None if there is none; likewise `counter`, which numbers the samples
     """
+
+    ir: Column
 
     def __init__(self, source: Source, table: Table, head: list[Row], wanted: dict[str, str]) -> None:
         self._source = source
@@ -68,7 +72,7 @@ class Columns:
         self.counter = next((column for column in counters if shape.is_counter(column.values)), None)
 
     def order_channels(self, rate_hz: float) -> None:
-        """Tell unnamed channels apart. Above about 70% saturation, infrared has the stronger pulse."""
+        """Tell unnamed channels apart. Unless saturation is very low, infrared has the stronger pulse."""
         if not self._unordered or self.red is None:
             return
         first, second = (shape.relative_pulse(column.values, rate_hz) for column in (self.ir, self.red))
@@ -145,20 +149,23 @@ class Columns:
             raise self._source.error(
                 "no PPG here: no column looks like a pulse wave (name one with --columns)"
             )
-        if len(waves) > 2:
+        pairs = [
+            (a, b)
+            for a, b in combinations(waves[:_MOST_WAVES], 2)
+            if shape.are_two_lights(a.values, b.values)
+        ]
+        if len(pairs) == 1 and len(waves) <= _MOST_WAVES:
+            self.ir, self.red = pairs[0]
+            self.kind, self._unordered = "ir", True
+        elif len(waves) > 1:
             raise self._source.error(
                 f"cannot tell which of {len(waves)} unnamed signals are infrared and red; "
                 "name them, as in --columns ir=2,red=1"
             )
-        self.ir = waves[0]
-        if len(waves) == 2:
-            if any(shape.swing(c.values, 50) > shape.median(c.values) / 4 for c in waves):
-                raise self._source.error(
-                    f"{waves[0]} and {waves[1]} are not both levels of light; name the PPG with --columns"
-                )
-            self.red, self.kind, self._unordered = waves[1], "ir", True
-        elif len(self._all) > 1:
-            self._source.note(f"assuming that {self.ir} is the pulse wave; choose another with --columns")
+        else:
+            self.ir = waves[0]
+            if len(self._all) > 1:
+                self._source.note(f"assuming that {self.ir} is the pulse wave; choose another with --columns")
 
     def _find_time(self) -> Column | None:
         """Of several clocks, the board's own before the computer's, and then the finest."""

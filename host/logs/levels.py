@@ -51,7 +51,7 @@ def trace_direction(source: Source, columns: Columns, options: Options, rate_hz:
 def from_trace(points: Iterable[Point], direction: int) -> Iterator[Point]:
     """Give a monitor's trace, whose units mean nothing, the level and the swing of a usual finger."""
     gain = middle = 0.0
-    for block in _blocks(points):
+    for number, block in enumerate(_blocks(points)):
         values = [point[0] for point in block]
         swing = shape.swing(values, round(2 / block[0][2]))
         centre = shape.median(values)
@@ -59,7 +59,7 @@ def from_trace(points: Iterable[Point], direction: int) -> Iterator[Point]:
         if unset or swing * gain > 8 * _TRACE_SWING or abs(centre - middle) * gain > _TRACE_LEVEL / 5:
             gain = _TRACE_SWING / swing if unset or swing * gain > _TRACE_SWING else gain
             middle = centre
-            block = _marked(block)
+            block = _marked(block) if number else block
         for value, _, period, missing, event in block:
             count = _TRACE_LEVEL - direction * gain * (value - middle)
             yield min(max(count, 0), FULL_SCALE), 0, period, missing, event
@@ -79,11 +79,11 @@ class Scale:
         dropped = 0
         owed = 0.0
         happened = 0
-        for block in _blocks(points):
+        for number, block in enumerate(_blocks(points)):
             irs, reds, *_ = zip(*block, strict=True)
             top = max(max(irs), max(reds))
             if top * self._factor > FULL_SCALE or self._highest < _NARROW:
-                block = _marked(block) if self._adapt(irs, reds) else block
+                block = _marked(block) if self._adapt(irs, reds) and number else block
             factor = self._factor
             if factor == 1 and top <= FULL_SCALE and min(min(irs), min(reds)) >= 0 and not owed:
                 yield from block

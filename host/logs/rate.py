@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from . import shape
 from .cells import clock_seconds
-from .columns import Column
+from .columns import Column, Columns
 from .lines import Source
 from .names import time_unit
 from .samples import MAX_RATE_HZ, MIN_RATE_HZ
 
 _USUAL_RATE_HZ = 100.0
+_FASTEST_LIKELY_BPM = 200
 _AGREEMENT = 0.05
 _UNIT_NAMES = {1.0: "s", 1e-3: "ms", 1e-6: "µs", 1e-9: "ns"}
 _STATED_RATE = re.compile(
@@ -71,7 +72,17 @@ def _given(source: Source, time: Column | None, hz: float) -> Rate:
     return Rate(hz)
 
 
-def find_rate(source: Source, time: Column | None, preamble: list[str], given_hz: float | None) -> Rate:
+def assume_rate(source: Source, wave: list[float]) -> float:
+    period = shape.repeats_within(wave, round(_USUAL_RATE_HZ * 60 / _FASTEST_LIKELY_BPM))
+    doubt = (
+        f", though the wave then repeats {60 * _USUAL_RATE_HZ / period:.0f} times a minute" if period else ""
+    )
+    source.note(f"no time column: assuming {_USUAL_RATE_HZ:g} samples/s{doubt}; set the rate with --rate")
+    return _USUAL_RATE_HZ
+
+
+def find_rate(source: Source, columns: Columns, preamble: list[str], given_hz: float | None) -> Rate:
+    time = columns.time
     if given_hz:
         return _given(source, time, given_hz)
     if time:
@@ -83,5 +94,4 @@ def find_rate(source: Source, time: Column | None, preamble: list[str], given_hz
                 f"assuming {hz:g} samples/s, as the text above the data says; set another with --rate"
             )
             return Rate(hz)
-    source.note(f"no time column: assuming {_USUAL_RATE_HZ:g} samples/s; set the rate with --rate")
-    return Rate(_USUAL_RATE_HZ)
+    return Rate(assume_rate(source, columns.ir.values))

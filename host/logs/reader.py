@@ -16,7 +16,7 @@ from .labelled import read_labelled
 from .lines import Source, open_source
 from .names import role
 from .options import Options
-from .rate import find_rate
+from .rate import assume_rate, find_rate
 from .resample import resampled
 from .rows import read_records
 from .samples import Point, Sample, marked_sample
@@ -94,7 +94,7 @@ class Log:
 
     def _read_raw(self, rest: Iterator[Line], stated_hz: int | None) -> Iterator[Point]:
         options = self._options
-        rate_hz = find_rate(self._source, None, [], options.rate or stated_hz).hz
+        rate_hz = options.rate or stated_hz or assume_rate(self._source, [])
         if options.columns or options.bits or options.systole:
             self._source.note("a raw recording describes itself: ignoring --columns, --bits and --systole")
         return raw.raw_points(self._source, rest, rate_hz, fixed=options.rate is not None)
@@ -103,7 +103,7 @@ class Log:
         source, options = self._source, self._options
         head = list(islice(table.rows, _HEAD_ROWS + MAX_PREAMBLE_LINES // 10))
         columns = Columns(source, table, head, options.columns or {})
-        rate = find_rate(source, columns.time, table.preamble, options.rate)
+        rate = find_rate(source, columns, table.preamble, options.rate)
         columns.order_channels(rate.hz)
         if rate.unit_s is None:
             columns.time = None

@@ -93,12 +93,7 @@ def read_records(source: Source, table: Table, columns: Columns, rows: Iterable[
     if first is None:
         raise source.error("no row holds a whole sample")
     # A capture that has no header can begin in the middle of a number.
-    if (
-        table.names
-        or second is None
-        or not 0 <= first[1] * 2 < second[1]
-        and not 0 <= first[2] * 2 < second[2]
-    ):
+    if table.names or second is None or not any(second[i] > max(100, 2 * first[i]) for i in (1, 2)):
         yield first
     if second:
         yield second

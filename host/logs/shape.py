@@ -1,7 +1,7 @@
 """What a column of numbers looks like, for files that do not say. All of it shrugs off a few wild values."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 
 def quantile(values: Iterable[float], share: float) -> float:
@@ -15,6 +15,10 @@ def median(values: Iterable[float]) -> float:
 
 def steps(values: Sequence[float], span: int = 1) -> list[float]:
     return [later - earlier for earlier, later in zip(values, values[span:], strict=False)]
+
+
+def _smoothed(values: Sequence[float], span: int) -> list[float]:
+    return [total / span for total in steps([0.0, *accumulate(values)], span)]
 
 
 def mean_step(stamps: Sequence[float]) -> float:
@@ -51,10 +55,29 @@ def swing(values: Sequence[float], window: int) -> float:
     return median(max(part) - min(part) for part in parts)
 
 
+def are_two_lights(first: Sequence[float], second: Sequence[float]) -> bool:
+    """True if both are large levels with a small ripple, and rise and fall together."""
+    if any(swing(values, 50) > quantile(values, 0.9) / 4 for values in (first, second)):
+        return False
+    slopes = (steps(_smoothed(values, 8), 8) for values in (first, second))
+    together = [a * b > 0 for a, b in zip(*slopes, strict=False) if a * b]
+    return sum(together) > 0.62 * len(together)
+
+
 def relative_pulse(values: Sequence[float], rate_hz: float) -> float:
-    """A measure of the pulse against the level, blind to drift."""
+    """A measure of the pulse against the level, blind to drift and to the dark before the finger."""
+    lit = quantile(values, 0.9) / 2
     span = max(1, round(rate_hz / 10))
+    values = _smoothed([value for value in values if value >= lit], span)
     return quantile(map(abs, steps(steps(values, span), span)), 0.8) / (abs(median(values)) or 1)
+
+
+def repeats_within(values: Sequence[float], longest: int) -> int | None:
+    """The period of the wave in samples, if it has one of at most `longest`."""
+    slopes = steps(values[-600:], 2)
+    misfits = {lag: sum(map(abs, steps(slopes, lag))) for lag in range(longest // 3, longest + 2)}
+    lag = min(misfits, key=misfits.__getitem__)
+    return lag if longest // 3 < lag <= longest and misfits[lag] < 0.6 * max(misfits.values()) else None
 
 
 def rises_faster(values: Sequence[float], rate_hz: float) -> bool:

@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
-from ..errors import UserError
+from ..errors import UserError, note
 from .history import History
 
 _FORMATS = (".png", ".svg", ".pdf")
@@ -162,8 +162,9 @@ def draw(history: History, path: str, title: str, zoom_s: float | None) -> None:
     if zoom_s is None:
         good = [(min(end - start, _CLOSE_UP_S), -start) for start, end, status in stretches if status == "ok"]
         zoom_s = max(0, min(-max(good, default=(0, 0))[1], duration_s - _CLOSE_UP_S))
-    elif not 0 <= zoom_s < duration_s:
-        raise UserError(f"--zoom {zoom_s:g} is outside the recording's {duration_s:.0f} s")
+    elif zoom_s >= duration_s:
+        note(f"--zoom {zoom_s:g} is past the recording's {duration_s:.0f} s: showing its end")
+        zoom_s = max(0, duration_s - _CLOSE_UP_S)
     figure = Figure(figsize=(13, 10), dpi=120, layout="constrained")
     figure.suptitle(f"{title}  ·  {_length(duration_s)}", color=_INK, size=13, parse_math=False)
     close_up, whole, *panels = figure.subplots(6, height_ratios=[1.3, 1.1, 1, 1, 1, 1])
