@@ -76,8 +76,8 @@ class BoardLink:
         except (ValueError, SyntaxError):
             raise UserError(f"something else is printing on {self.port}: reset the board and retry") from None
 
-    def restart(self, listen_s: float = 0) -> Iterator[str]:
-        """Start the firmware afresh. The result yields the lines that it prints within `listen_s`."""
+    def restart(self) -> None:
+        """Start the firmware afresh. No more code can be run after this."""
         with self._talking():
             self._serial.write(b"\r\x03")
             self._transport.exit_raw_repl()
@@ -89,9 +89,10 @@ class BoardLink:
             else:
                 self._serial.write(b"\x04")
                 self._read_until(b"soft reboot\r\n", 2)
-        return self._lines(time.monotonic() + listen_s)
 
-    def _lines(self, deadline: float) -> Iterator[str]:
+    def listen(self, seconds: float) -> Iterator[str]:
+        """The lines that the restarted firmware prints within `seconds`."""
+        deadline = time.monotonic() + seconds
         while (left_s := deadline - time.monotonic()) > 0:
             try:
                 line = self._read_until(b"\n", left_s)

@@ -12,7 +12,9 @@ If a deploy is interrupted, run it again.
 
 import argparse
 import functools
+import itertools
 import shlex
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..board_link import BoardLink, connect
@@ -26,7 +28,8 @@ from ..install.wiring import Wiring, board_names, load_wiring
 from ..ports import board_ports
 
 _OLDEST_MICROPYTHON = (1, 17)  # the first with f-strings, which Adafruit's libraries use
-_START_WAIT_S = 8
+_FIRST_WORD_WAIT_S = 20  # sources are compiled at every start
+_FIRST_READING_WAIT_S = 3
 
 _say = functools.partial(print, flush=True)
 
@@ -121,9 +124,10 @@ def _deploy_to_micropython(wiring: Wiring, board: BoardLink, as_source: bool) ->
 
 
 def _restart(board: BoardLink) -> None:
-    """Listen until the first reading, passing on what the firmware has to say."""
+    board.restart()
     spoke = crashed = False
-    for line in board.restart(listen_s=_START_WAIT_S):
+    for line in _opening_lines(board):
+        spoke = True
         message = line.removeprefix("# ")
         if message.startswith("Traceback"):
             crashed = True
@@ -131,7 +135,15 @@ def _restart(board: BoardLink) -> None:
             raise UserError(f"installed, but it stops at start with {message}: check wiring.py and boot.py")
         elif line.startswith("# ") and not crashed:
             _say(f"The board says: {message}")
-        spoke = spoke or line.startswith(("#", "t_s,"))
-        if spoke and line.removeprefix("#= ")[:1].isdigit():
-            break
     _say("Done. The oximeter is running." if spoke else "Done. The board has restarted.")
+
+
+def _opening_lines(board: BoardLink) -> Iterator[str]:
+    """What the firmware prints before its first reading."""
+    for first in board.listen(_FIRST_WORD_WAIT_S):
+        if first.startswith(("#", "t_s,", "Traceback")):
+            yield first
+            yield from itertools.takewhile(
+                lambda line: not line[:1].isdigit(), board.listen(_FIRST_READING_WAIT_S)
+            )
+            return
