@@ -5,19 +5,21 @@ from micropython import const
 from . import highpass, outliers, perfusion, thresholds
 from .method import Context, Method
 from .reading import NO_PULSE, OK, SETTLING
-from .wave import CHUNK_MS, TIME_MASK
-from .window import Extreme
+from .wave import TIME_MASK
+from .window import STEP_MS, Extreme
 
 TUNING = (
     (
         ("period_shortest_ms", 300, 200, 1000, "ms"),
         ("period_longest_ms", 2000, 1000, 3000, "ms"),
+        ("debounce_percent", 45, 0, 90, "% of the period"),  # from 50 on, half the true rate sustains itself
+        ("debounce_below_bpm", 140, 30, 300, "1/min"),
         ("window_percent", 60, 30, 90, "% of the period"),
         ("window_first_ms", 400, 120, 1000, "ms"),
         ("window_shortest_ms", 120, 120, 1000, "ms"),
         ("window_longest_ms", 640, 120, 2000, "ms"),
-        ("fusion_percent", 22, 1, 100, "% of the period"),  # how well the two methods must agree
-        ("fusion_lock_beats", 5, 0, 30, "beats"),  # that must agree before anything is shown
+        ("fusion_percent", 25, 1, 100, "% of the period"),  # how well the two methods must agree
+        ("fusion_lock_beats", 6, 0, 30, "beats"),  # that must agree before anything is shown
     )
     + highpass.TUNING
     + thresholds.TUNING
@@ -41,6 +43,8 @@ class Estimator(Method):
         value = context.config.value
         self._shortest_ms = value("period_shortest_ms")
         self._longest_ms = value("period_longest_ms")
+        self._debounce_percent = value("debounce_percent")
+        self._fast_ms = 60000 // value("debounce_below_bpm")
         self._window_percent = value("window_percent")
         self._first_window_ms = value("window_first_ms")
         self._shortest_window_ms = value("window_shortest_ms")
@@ -48,19 +52,21 @@ class Estimator(Method):
         self._fusion_percent = value("fusion_percent")
         self._lock_beats = value("fusion_lock_beats")
         self._buffer_ms = value("buffer_ms")
-        self._highpass = highpass.HighPass(context, context.wave.ir)
-        self._thresholds = thresholds.Thresholds(context)
-        self._peak = Extreme(self._highpass, 1)
-        self._valley = Extreme(self._highpass, -1)
+        self._highpass = highpass.HighPass(context, context.wave.ir, STEP_MS)
+        self._positive = thresholds.Threshold(context, 1)
+        self._negative = thresholds.Threshold(context, -1)
+        self._peak = Extreme(1)
+        self._valley = Extreme(-1)
         self._perfusion = perfusion.Perfusion(context)
         self._crossing_ms = outliers.OutlierFilter(context, "crossing")
         self._beat_ms = outliers.OutlierFilter(context, "beat")
-        self._hr_x10 = outliers.OutlierFilter(context, "hr", relative=True)
+        self._hr_x10 = outliers.OutlierFilter(context, "hr")
         self.stages = (self._rate,)
 
     def reset(self) -> None:
         self._highpass.reset()
-        self._thresholds.reset()
+        self._positive.reset()
+        self._negative.reset()
         self._peak.reset()
         self._valley.reset()
         self._perfusion.reset()
@@ -68,22 +74,27 @@ class Estimator(Method):
         self._beat_ms.reset()
         self._hr_x10.reset()
         self._window_ms = self._first_window_ms
-        self._period_ms = self._latest_ms = self._silent_ms = self._agreement = 0
+        self._latest_ms = self._silent_ms = self._agreement = 0
 
     def feed(self) -> None:
-        self._highpass.feed()
-        self._thresholds.feed(self._highpass.out_q4, self._period_ms)
-        self._peak.feed(self._window_ms)
-        if self._valley.feed(self._window_ms):
-            self._record_beat()
+        high = self._highpass
+        if not high.feed():
+            return
+        period_ms = self._crossing_ms.mean
+        debounce_ms = period_ms * self._debounce_percent // 100 if period_ms > self._fast_ms else 0
+        self._positive.feed(high.block_q4, debounce_ms)
+        self._negative.feed(high.block_q4, debounce_ms)
+        self._peak.feed(high, self._window_ms)
+        age_ms = self._valley.feed(high, self._window_ms)
+        if age_ms:
+            self._record_beat(self.context.wave.now_ms - high.delay_ms() - age_ms - _FALL_MS)
         elif self._silent_ms <= self._longest_ms:
-            self._silent_ms += CHUNK_MS
+            self._silent_ms += highpass.BLOCK_MS
         else:
             self._latest_ms = self._agreement = 0
 
-    def _record_beat(self) -> None:
-        wave, beats = self.context.wave, self.context.beats
-        time_ms = wave.now_ms - self._highpass.delay_ms - self._valley.age_ms - _FALL_MS
+    def _record_beat(self, time_ms: int) -> None:
+        beats = self.context.beats
         period_ms = (time_ms - beats.time_ms[beats.newest]) & TIME_MASK if beats.count else 0
         period_ms = self._latest_ms = self._plausible(period_ms)
         self._silent_ms = 0
@@ -102,15 +113,21 @@ class Estimator(Method):
         crossing_ms = self._crossing_ms.mean
         return 100 * abs(period_ms - crossing_ms) < self._fusion_percent * crossing_ms
 
+    def _crossing_period_ms(self) -> int:
+        """A dicrotic wave adds crossings, so the slower threshold wins; a fast pulse loses some instead."""
+        positive, negative = self._positive.period_ms(), self._negative.period_ms()
+        if positive and negative and 0 < self._crossing_ms.mean <= self._fast_ms:
+            return min(positive, negative)
+        return max(positive, negative)
+
     def _fuse(self) -> int:
         """The window method's period where the crossings bear it out, else theirs; 0 for none."""
-        self._crossing_ms.add(self._plausible(self._thresholds.period_ms(self._period_ms)))
-        period_ms = self._period_ms = self._crossing_ms.mean
-        if self._beat_ms.add(self._latest_ms) and self._agrees(self._latest_ms):
-            period_ms = self._latest_ms
-        window_ms = self._period_ms * self._window_percent // 100 or self._first_window_ms
+        self._crossing_ms.add(self._plausible(self._crossing_period_ms()))
+        window_ms = self._crossing_ms.mean * self._window_percent // 100 or self._first_window_ms
         self._window_ms = max(self._shortest_window_ms, min(window_ms, self._longest_window_ms))
-        return period_ms
+        if self._beat_ms.add(self._latest_ms) and self._agrees(self._latest_ms):
+            return self._latest_ms
+        return self._crossing_ms.mean
 
     def _rate(self) -> None:
         wave, draft = self.context.wave, self.context.draft
@@ -118,10 +135,10 @@ class Estimator(Method):
         if wave.age_ms < self._buffer_ms:
             draft.status = SETTLING
             return
-        status = self._perfusion.check(self._highpass.deviation_q4())
+        status = self._perfusion.check(self.context, self._highpass.deviation_q4())
         if status == OK and not (period_ms and self._agreement >= self._lock_beats):
             status = SETTLING if wave.age_ms < _SETTLING_MS else NO_PULSE
         draft.status = status
-        if self._hr_x10.add(600000 // period_ms if status == OK else 0):
+        if self._hr_x10.add_relative(600000 // period_ms if status == OK else 0):
             draft.hr_x10 = self._hr_x10.mean
-            draft.pi_x100 = (self._perfusion.pi_x1000 + 5) // 10
+            draft.pi_x100 = (self._perfusion.pi_x1000.mean + 5) // 10

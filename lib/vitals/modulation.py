@@ -5,9 +5,9 @@ from micropython import const
 from .integers import clamp, fill, zeros
 
 SAMPLE_MS = const(400)
-_UNIT = const(256)
-_CLIP = const(384)  # an ectopic beat or a jolt counts for no more than a deep breath
-_LARGEST = const(1023)
+_UNIT = const(128)
+_CLIP = const(192)  # an ectopic beat or a jolt counts for no more than a deep breath
+_LARGEST = const(511)
 _PENDING_MASK = const(3)
 _SCALE_BEATS = const(16)
 
@@ -46,7 +46,7 @@ class Modulation:
         self._pending[(i + 1) & _PENDING_MASK] += later
 
     def sample(self) -> int:
-        """The next sample, within +-1023."""
+        """The next sample, within +-511."""
         i = self._next
         self._sum = clamp((self._sum >> 1) + self._pending[i], -_LARGEST, _LARGEST)
         self._pending[i] = 0

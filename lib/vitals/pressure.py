@@ -20,7 +20,6 @@ class Pressure:
     """Pressure squares off the diastole, so the high-passed wave's valleys outgrow its peaks."""
 
     def __init__(self, context: Context) -> None:
-        self._context = context
         value = context.config.value
         self._enabled = value("pressure_correction")
         self._memory = value("pressure_beats")
@@ -39,9 +38,8 @@ class Pressure:
         self._height_q4 += (height_q4 - self._height_q4) // self._beats
         self._depth_q4 += (depth_q4 - self._depth_q4) // self._beats
 
-    def excess_x1000(self) -> int:
+    def excess_x1000(self, context: Context) -> int:
         """By how much R is too high. The shape says nothing when the pulse is weak or fast."""
-        context = self._context
         if not self._enabled or context.wave.halved or context.draft.pi_x100 <= self._least_pi_x100:
             return 0
         shape = min(_EVEN * self._depth_q4 // max(1, self._height_q4), self._most)

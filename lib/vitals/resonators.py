@@ -1,7 +1,7 @@
 """A running spectrum of a slow signal: one leaky resonator for each breathing rate."""
 
 from array import array
-from math import cos, exp, pi, sin
+from math import cos, exp, pi, sqrt
 
 from micropython import const
 
@@ -12,48 +12,48 @@ BINS = const(28)
 BIN_X10 = const(15)  # bin k rings at (k + 1) * 1.5 per minute
 
 
-def rotations(ring_ms: int) -> tuple:
-    """What each resonator is multiplied by per sample, to ring for `ring_ms`: (real_q14, imaginary_q14)."""
-    size_q14 = 16384 * exp(-SAMPLE_MS / ring_ms)
-    angles = [2 * pi * (k + 1) * BIN_X10 * SAMPLE_MS / 600000 for k in range(BINS)]
-    return (
-        array("h", [round(size_q14 * cos(angle)) for angle in angles]),
-        array("h", [round(size_q14 * sin(angle)) for angle in angles]),
-    )
+def poles(ring_ms: int) -> tuple:
+    """For resonators that ring for `ring_ms`: the real and imaginary parts, and the squared size, in Q11."""
+    size_q11 = 2048 * exp(-SAMPLE_MS / ring_ms)
+    square_q11 = round(size_q11 * size_q11 / 2048)
+    real_q11 = [round(size_q11 * cos(2 * pi * (k + 1) * BIN_X10 * SAMPLE_MS / 600000)) for k in range(BINS)]
+    imaginary_q11 = [round(sqrt(2048 * square_q11 - real * real)) for real in real_q11]
+    return array("h", real_q11), array("h", imaginary_q11), square_q11
 
 
 class Resonators:
-    """Each is a phasor that turns at its own rate, fades, and is pushed by the signal.
+    """Goertzel's two-pole filters, with a leak.
 
-    With samples within +-1023 and a ring of at most 12 s, a phasor stays under 2**15 in size.
+    With samples within +-511 and a ring of at most 12 s, a state stays under 2**18 in size.
     """
 
-    def __init__(self, rotation: tuple) -> None:
-        self._cos_q14, self._sin_q14 = rotation
-        self._real = zeros("h", BINS)
-        self._imaginary = zeros("h", BINS)
+    def __init__(self, poles: tuple) -> None:
+        self._real_q11, self._imaginary_q11, self._square_q11 = poles
+        self._newer = zeros("i", BINS)
+        self._older = zeros("i", BINS)
 
     def reset(self) -> None:
         """Come to rest."""
-        fill(self._real, 0)
-        fill(self._imaginary, 0)
+        fill(self._newer, 0)
+        fill(self._older, 0)
 
     def step(self, sample: int) -> None:
         """Take one sample."""
-        cos_q14, sin_q14 = self._cos_q14, self._sin_q14
-        real, imaginary = self._real, self._imaginary
+        real_q11, square_q11 = self._real_q11, self._square_q11
+        newer, older = self._newer, self._older
         for k in range(BINS):
-            x, y = real[k], imaginary[k]
-            c, s = cos_q14[k], sin_q14[k]
-            real[k] = ((x * c - y * s) >> 14) + sample
-            imaginary[k] = (x * s + y * c) >> 14
+            older[k] = ((2 * real_q11[k] * newer[k] - square_q11 * older[k]) >> 11) + sample
+        self._newer, self._older = older, newer
 
     def power(self, out: array) -> int:
         """Write each bin's power, under 2**18, to `out` and return their sum."""
-        real, imaginary = self._real, self._imaginary
+        real_q11, imaginary_q11 = self._real_q11, self._imaginary_q11
+        newer, older = self._newer, self._older
         total = 0
         for k in range(BINS):
-            x, y = real[k], imaginary[k]
-            out[k] = power = (x * x + y * y) >> 12
+            before = older[k]
+            x = newer[k] - (real_q11[k] * before >> 11)
+            y = imaginary_q11[k] * before >> 11
+            out[k] = power = (x * x + y * y) >> 10
             total += power
         return total

@@ -13,7 +13,7 @@ from .beats import BEAT_MASK
 from .integers import clamp, fill, zeros
 from .method import Context, Method
 from .modulation import Modulation
-from .resonators import BIN_X10, BINS, Resonators, rotations
+from .resonators import BIN_X10, BINS, Resonators, poles
 from .wave import CHUNK_MS, TIME_MASK
 
 TUNING = (
@@ -51,9 +51,9 @@ class Estimator(Method):
         self._least_support = value("breath_support") * _WHOLE // 1000
         self._fundamental = value("breath_fundamental")
         self._settle_ms = value("breath_settle_ms")
-        rotation = rotations(value("breath_ring_ms"))
+        shared_poles = poles(value("breath_ring_ms"))
         self._series = [Modulation() for _ in range(_SERIES)]
-        self._banks = [Resonators(rotation) for _ in range(_SERIES)]
+        self._banks = [Resonators(shared_poles) for _ in range(_SERIES)]
         self._latest = zeros("i", BINS)
         self._average = zeros("i", BINS)
         self._peaks = zeros("i", BINS)

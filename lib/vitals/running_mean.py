@@ -4,25 +4,25 @@ from .integers import zeros
 
 
 class RunningMean:
-    """`count` values are in so far, at most `length`; their sum, `total`, must stay under 2**30."""
+    """`mean` is that of the values so far, at most `length` of them, each under 2**16; 0 for none."""
 
-    def __init__(self, length: int, typecode: str = "i") -> None:
-        self.length = max(1, length)
-        self._values = zeros(typecode, self.length)
+    def __init__(self, length: int) -> None:
+        self._values = zeros("H", max(1, length))
         self.reset()
 
     def reset(self) -> None:
         """Forget all values."""
-        self.count = self.total = self._next = 0
+        self.mean = self._count = self._total = self._next = 0
 
-    def add(self, value: int) -> int:
+    def push(self, value: int) -> int:
         """Take a value and return the new mean."""
-        i = self._next
-        if self.count < self.length:
-            self.count += 1
-            self.total += value
+        values, i = self._values, self._next
+        if self._count > i:
+            self._total -= values[i]
         else:
-            self.total += value - self._values[i]
-        self._values[i] = value
-        self._next = (i + 1) % self.length
-        return (self.total + (self.count >> 1)) // self.count
+            self._count = i + 1
+        self._total += value
+        values[i] = value
+        self._next = (i + 1) % len(values)
+        self.mean = (self._total + (self._count >> 1)) // self._count
+        return self.mean

@@ -7,10 +7,9 @@ from .calibration import LARGEST_R_X1000
 from .integers import mul_div
 from .method import BLANK, Context, Method
 from .reading import SWAPPED
-from .running_mean import RunningMean
 
 TUNING = (
-    (("spo2_lowest", 60, 0, 100, "%"),)  # below this the calibration means nothing
+    (("spo2_lowest", 60, 1, 100, "%"),)  # below this the calibration means nothing
     + highpass.TUNING
     + pressure.TUNING
     + outliers.tuning(
@@ -18,26 +17,8 @@ TUNING = (
     )  # saturation recovers faster than it falls
 )
 
+_STEP_MS = const(40)
 _SWAPPED_R_X1000 = const(1400)
-
-
-class _Average:
-    """The SpO2 from one way to measure R, and the mean of the R that it rests on."""
-
-    def __init__(self, context: Context) -> None:
-        self._calibration = context.config.calibration
-        self._ratios = RunningMean(context.config.value("spo2_mean_ms") // context.interval_ms, "H")
-        self.spo2_x10 = outliers.OutlierFilter(context, "spo2")
-        self.r_x1000 = 0
-
-    def add(self, r_x1000: int) -> bool:
-        """Take an R, or 0 for none. False if it was left out."""
-        if not self.spo2_x10.mean:
-            self._ratios.reset()
-        if not self.spo2_x10.add(max(1, self._calibration.spo2_x10(r_x1000)) if r_x1000 else 0):
-            return False
-        self.r_x1000 = self._ratios.add(r_x1000)
-        return True
 
 
 class Estimator(Method):
@@ -45,30 +26,32 @@ class Estimator(Method):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
+        self._calibration = context.config.calibration
         self._lowest_x10 = 10 * context.config.value("spo2_lowest")
-        self._ir = highpass.HighPass(context, context.wave.ir)
-        self._red = highpass.HighPass(context, context.wave.red)
+        self._ir = highpass.HighPass(context, context.wave.ir, _STEP_MS)
+        self._red = highpass.HighPass(context, context.wave.red, _STEP_MS)
         self._pressure = pressure.Pressure(context)
-        self._by_deviation = _Average(context)
-        self._by_extremes = _Average(context)
+        self._by_deviation = outliers.OutlierFilter(context, "spo2")
+        self._by_extremes = outliers.OutlierFilter(context, "spo2")
         self.stages = (self._saturation,)
 
     def reset(self) -> None:
         self._ir.reset()
         self._red.reset()
         self._pressure.reset()
-        self._by_deviation.spo2_x10.reset()
-        self._by_extremes.spo2_x10.reset()
+        self._by_deviation.reset()
+        self._by_extremes.reset()
         self._beat = self.context.beats.newest
         self._ir_peak = self._ir_valley = self._red_peak = self._red_valley = 0
         self._ir_height = self._red_height = 0
 
     def feed(self) -> None:
         self._ir.feed()
-        self._red.feed()
-        ir, red = self._ir.out_q4, self._red.out_q4
+        if not self._red.feed():
+            return
+        ir, red = self._ir.block_q4, self._red.block_q4
         # Red is read where the stronger infrared turns: its own extremes would include its noise.
-        for step in range(highpass.STEPS):
+        for step in range(len(ir)):
             sample = ir[step]
             if sample > self._ir_peak:
                 self._ir_peak, self._red_peak = sample, red[step]
@@ -87,20 +70,24 @@ class Estimator(Method):
         if self.context.draft.hr_x10 <= 0 or red_size <= 0 or ir_size <= 0:
             return 0
         ratio = mul_div(mul_div(red_size, 1000, ir_size), wave.level(wave.ir), wave.level(wave.red))
-        return max(1, min(ratio, LARGEST_R_X1000) - self._pressure.excess_x1000())
+        return max(1, min(ratio, LARGEST_R_X1000) - self._pressure.excess_x1000(self.context))
+
+    def _add(self, ratios_x1000: outliers.OutlierFilter, red_size: int, ir_size: int) -> bool:
+        """Average R, but judge its outliers by the saturation that they stand for."""
+        ratio = self._ratio_x1000(red_size, ir_size)
+        miss_x10 = self._calibration.spo2_x10(ratio) - self._calibration.spo2_x10(ratios_x1000.mean)
+        return ratios_x1000.judge(ratio, miss_x10)
 
     def _saturation(self) -> None:
         deviation, extremes = self._by_deviation, self._by_extremes
-        by_deviation = deviation.add(self._ratio_x1000(self._red.deviation_q4(), self._ir.deviation_q4()))
-        by_extremes = extremes.add(self._ratio_x1000(self._red_height, self._ir_height))
+        by_deviation = self._add(deviation, self._red.deviation_q4(), self._ir.deviation_q4())
+        by_extremes = self._add(extremes, self._red_height, self._ir_height)
         if not (by_deviation and by_extremes):
             return
-        best = extremes if extremes.spo2_x10.variance < deviation.spo2_x10.variance else deviation
         draft = self.context.draft
-        draft.r_x1000 = best.r_x1000
-        if best.spo2_x10.mean >= self._lowest_x10:
-            draft.spo2_x10 = best.spo2_x10.mean
-        else:
+        draft.r_x1000 = extremes.mean if extremes.variance < deviation.variance else deviation.mean
+        draft.spo2_x10 = self._calibration.spo2_x10(draft.r_x1000)
+        if draft.spo2_x10 < self._lowest_x10:
             draft.spo2_x10 = BLANK
-            if best.r_x1000 >= _SWAPPED_R_X1000:
+            if draft.r_x1000 >= _SWAPPED_R_X1000:
                 draft.status = SWAPPED

@@ -1,97 +1,67 @@
-"""The application note's coarse beat period, from crossings of a positive and a negative threshold."""
+"""The application note's coarse beat period, from how often the high-passed wave crosses a threshold."""
 
 from array import array
 
 from micropython import const
 
-from .highpass import STEP_MS
+from .highpass import BLOCK_MS
 from .integers import fill, zeros
 from .method import Context
-from .wave import CHUNK_MS, TIME_MASK
+from .window import STEP_MS
 
-TUNING = (
-    ("threshold_percent", 33, 10, 90, "% of the extreme"),
-    ("debounce_percent", 45, 0, 90, "% of the period"),  # from 50 on, half the true rate would sustain itself
-    ("debounce_below_bpm", 140, 30, 300, "1/min"),
-)
+TUNING = (("threshold_percent", 33, 10, 90, "% of the extreme"),)
 
-_TIMES_MASK = const(15)
+_CYCLES_MASK = const(7)
+_NEVER_MS = const(10000)
 
 
-class _Threshold:
-    """The times at which `sign` times the signal rose through a share of its largest value in the buffer."""
+class Threshold:
+    """A share of the buffer's maximum for a `sign` of 1, or of its minimum for -1.
+
+    It assumes nothing about the rhythm, so it can break the window method out of a wrong one.
+    """
 
     def __init__(self, context: Context, sign: int) -> None:
-        self._wave = context.wave
         self._sign = sign
         self._percent = context.config.value("threshold_percent")
-        self._buffer_ms = context.config.value("buffer_ms")
-        self._extremes = zeros("i", self._buffer_ms // CHUNK_MS)  # one for each chunk
-        self._times_ms = zeros("i", _TIMES_MASK + 1)
+        self._extremes_q4 = zeros("i", context.config.value("buffer_ms") // BLOCK_MS)  # one for each block
+        self._cycles_ms = zeros("H", _CYCLES_MASK + 1)
 
     def reset(self) -> None:
-        fill(self._extremes, 0)
-        self._chunk = self._newest = self._count = 0
+        """Forget the signal."""
+        fill(self._extremes_q4, 0)
+        self._block = self._newest = 0
+        self._since_ms = _NEVER_MS
         self._beyond = True
 
-    def feed(self, samples: array, debounce_ms: int) -> None:
-        sign, extremes = self._sign, self._extremes
-        extremes[self._chunk] = max(samples) if sign > 0 else -min(samples)
-        self._chunk = (self._chunk + 1) % len(extremes)
+    def feed(self, block_q4: array, debounce_ms: int) -> None:
+        """Take a high-passed block. A crossing within `debounce_ms` of the last does not count."""
+        sign, extremes = self._sign, self._extremes_q4
+        extremes[self._block] = max(block_q4) if sign > 0 else -min(block_q4)
+        self._block = (self._block + 1) % len(extremes)
         threshold = max(extremes) * self._percent // 100
-        time_ms, beyond = self._wave.now_ms, self._beyond
-        for sample in samples:
+        since_ms, beyond = self._since_ms, self._beyond
+        for sample in block_q4:
+            since_ms += STEP_MS
             if sign * sample <= threshold:
                 beyond = False
             elif not beyond:
                 beyond = True
-                self._cross(time_ms & TIME_MASK, debounce_ms)
-            time_ms += STEP_MS
+                if since_ms >= debounce_ms:
+                    self._newest = (self._newest + 1) & _CYCLES_MASK
+                    self._cycles_ms[self._newest] = since_ms
+                    since_ms = 0
+        self._since_ms = since_ms if since_ms < _NEVER_MS else _NEVER_MS
         self._beyond = beyond
 
-    def _cross(self, time_ms: int, debounce_ms: int) -> None:
-        if not self._count or (time_ms - self._times_ms[self._newest]) & TIME_MASK >= debounce_ms:
-            self._newest = (self._newest + 1) & _TIMES_MASK
-            self._times_ms[self._newest] = time_ms
-            self._count = min(self._count + 1, _TIMES_MASK + 1)
-
     def period_ms(self) -> int:
-        """The mean length of the cycles that ended within the buffer; 0 if there is none."""
-        times_ms, newest = self._times_ms, self._newest
-        end_ms = self._wave.now_ms + CHUNK_MS
-        cycles = 0
-        while cycles < self._count - 1:
-            if (end_ms - times_ms[(newest - cycles) & _TIMES_MASK]) & TIME_MASK > self._buffer_ms:
+        """The mean length of the cycles, at most 8, that ended within the buffer; 0 if there is none."""
+        room_ms = len(self._extremes_q4) * BLOCK_MS - self._since_ms
+        cycles = total_ms = 0
+        while total_ms < room_ms and cycles <= _CYCLES_MASK:
+            cycle_ms = self._cycles_ms[(self._newest - cycles) & _CYCLES_MASK]
+            if cycle_ms >= _NEVER_MS:
                 break
+            total_ms += cycle_ms
             cycles += 1
-        if not cycles:
-            return 0
-        return ((times_ms[newest] - times_ms[(newest - cycles) & _TIMES_MASK]) & TIME_MASK) // cycles
-
-
-class Thresholds:
-    """Assumes nothing about the rhythm, so it can break the window method out of a wrong one."""
-
-    def __init__(self, context: Context) -> None:
-        self._positive = _Threshold(context, 1)
-        self._negative = _Threshold(context, -1)
-        self._debounce_percent = context.config.value("debounce_percent")
-        self._fast_period_ms = 60000 // context.config.value("debounce_below_bpm")
-
-    def reset(self) -> None:
-        """Forget the signal."""
-        self._positive.reset()
-        self._negative.reset()
-
-    def feed(self, samples: array, expected_ms: int) -> None:
-        """Take a chunk of high-passed samples. `expected_ms` is the period so far, or 0."""
-        debounce_ms = expected_ms * self._debounce_percent // 100 if expected_ms > self._fast_period_ms else 0
-        self._positive.feed(samples, debounce_ms)
-        self._negative.feed(samples, debounce_ms)
-
-    def period_ms(self, expected_ms: int) -> int:
-        """A dicrotic wave adds crossings, so the slower threshold wins; a fast pulse loses some instead."""
-        positive, negative = self._positive.period_ms(), self._negative.period_ms()
-        if positive and negative and 0 < expected_ms <= self._fast_period_ms:
-            return min(positive, negative)
-        return max(positive, negative)
+        return total_ms // cycles if cycles else 0

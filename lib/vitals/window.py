@@ -1,6 +1,10 @@
 """The application note's recursive window method, which finds true peaks and valleys without a buffer."""
 
-from .highpass import STEP_MS, STEPS, HighPass
+from micropython import const
+
+from .highpass import BLOCK_MS, HighPass
+
+STEP_MS = const(20)
 
 
 class Extreme:
@@ -9,35 +13,34 @@ class Extreme:
     A dicrotic wave lies within a window of the true extreme, so it never lasts that long.
     """
 
-    def __init__(self, highpass: HighPass, sign: int) -> None:
-        self._highpass = highpass
+    def __init__(self, sign: int) -> None:
         self._sign = sign
-        self.reset()
 
     def reset(self) -> None:
         """Forget the signal."""
-        self.level_q4 = self.age_ms = 0
-        self._best = self._best_level_q4 = self._best_age_ms = 0
+        self.level_q4 = self._best = self._best_level_q4 = self._age_ms = 0
         self._turned = False  # the candidate has beaten a sample before it, so it is no mere slope
 
-    def feed(self, window_ms: int) -> bool:
-        """Take the high-pass's chunk. True for a new extreme: level_q4, at age_ms before the chunk's end."""
-        samples, sign = self._highpass.out_q4, self._sign
-        best, age_ms = self._best, self._best_age_ms
-        found = False
-        for step in range(STEPS):
-            sample = sign * samples[step]
+    def feed(self, highpass: HighPass, window_ms: int) -> int:
+        """Take a fresh block. For a new extreme, set level_q4 and return its age in ms; else return 0."""
+        sign = self._sign
+        best, age_ms, turned = self._best, self._age_ms, self._turned
+        found_ms = 0
+        left_ms = BLOCK_MS
+        for sample in highpass.block_q4:
+            sample *= sign
+            left_ms -= STEP_MS
             age_ms += STEP_MS
             if sample > best:
-                best, age_ms = sample, 0
-                self._best_level_q4 = self._highpass.level_q4[step]
-                self._turned = True
+                best, age_ms, turned = sample, 0, True
             elif age_ms >= window_ms:  # also when the window has just shrunk past the candidate
-                if self._turned:
-                    found = True
-                    self.level_q4 = self._best_level_q4
-                    self.age_ms = age_ms + (STEPS - 1 - step) * STEP_MS
-                best, age_ms = sample, 0
-                self._turned = False
-        self._best, self._best_age_ms = best, age_ms
-        return found
+                if turned:
+                    found_ms = age_ms + left_ms
+                    self.level_q4 = (
+                        highpass.level_q4(found_ms) if found_ms < BLOCK_MS else self._best_level_q4
+                    )
+                best, age_ms, turned = sample, 0, False
+        if age_ms < BLOCK_MS:
+            self._best_level_q4 = highpass.level_q4(age_ms)
+        self._best, self._age_ms, self._turned = best, age_ms, turned
+        return found_ms
