@@ -7,6 +7,7 @@ from micropython import const
 from vitals import Reading, Vitals
 from vitals.reading import NO_FINGER, SETTLING
 
+from . import start_up
 from .alarms import Alarms
 from .console import Console
 from .pleth import Pleth
@@ -174,6 +175,15 @@ class App:
             self._console.note(b"SpO2 is uncalibrated")
 
 
+def _build(board: "Board", settings: "Settings", console: Console, uptime: Uptime, crashed: bool) -> App:
+    start_up.load()
+    app = App(board, settings, console, uptime)
+    if crashed:
+        app.screen.announce("Error: restarted")
+    start_up.release()
+    return app
+
+
 def run(board: "Board", settings: "Settings") -> None:
     """Run the oximeter until Ctrl-C. An unexpected exception is printed, and it starts afresh."""
     console = Console(board, settings.serial, settings.vitals.rate_hz)
@@ -183,10 +193,8 @@ def run(board: "Board", settings: "Settings") -> None:
     try:
         while True:
             try:
+                app = _build(board, settings, console, uptime, crashed)
                 gc.collect()
-                app = App(board, settings, console, uptime)
-                if crashed:
-                    app.screen.announce("Error: restarted")
                 while True:
                     app.step()
             except Exception as error:

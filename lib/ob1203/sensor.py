@@ -135,15 +135,15 @@ class OB1203:
         bounded("persistence", persistence, 15)
         bounded("current", current, 1023)
         self._begin_mode(self._trims)
-        configure = self._registers.configure
-        configure(_PS_LED_CURR, current, 2)
-        configure(_PS_CAN_PULSES, pulse_code << 3 | _PULSES_RESERVED)
-        configure(_PS_PWIDTH_PERIOD, width_code << 4 | period_code)
-        configure(_PS_THRES_UP, above, 2)
-        configure(_PS_THRES_LOW, below, 2)
-        configure(_INT_PST, persistence)
-        configure(_INT_CFG_1, 1)
-        configure(_MAIN_CTRL_1, 1)
+        registers = self._registers
+        registers.configure(_PS_LED_CURR, current, 2)
+        registers.configure(_PS_CAN_PULSES, pulse_code << 3 | _PULSES_RESERVED)
+        registers.configure(_PS_PWIDTH_PERIOD, width_code << 4 | period_code)
+        registers.configure(_PS_THRES_UP, above, 2)
+        registers.configure(_PS_THRES_LOW, below, 2)
+        registers.configure(_INT_PST, persistence)
+        registers.configure(_INT_CFG_1, 1)
+        registers.configure(_MAIN_CTRL_1, 1)
 
     @property
     def proximity(self) -> int:

@@ -26,6 +26,8 @@ class _Driver(adafruit_ssd1306.SSD1306_I2C):
 class Panel:
     """Draw only after connect(). All that touches the bus raises OSError if the OLED does not answer."""
 
+    _driver: _Driver
+
     def __init__(self, i2c: "I2C", model: str) -> None:
         self.pages = 4 if model == "ssd1306_128x32" else 8
         self._i2c = i2c

@@ -1,0 +1,201 @@
+"""Runs on MicroPython: the virtual parts behind stand-ins for `machine`, `time`, `select` and `sys`.
+
+The firmware then boots through its real MicroPython adapter, with a real pin interrupt, which is
+also raised in the middle of bus transfers. While the firmware runs, the heap can be locked.
+"""
+
+import sys
+
+import micropython
+from bus import Bus
+from chip import Chip
+from clock import Clock
+from oled import Oled
+
+
+class Finger:
+    """72 beats and 15 breaths a minute."""
+
+    light = 1.0
+
+    def reflect(self, seconds):
+        beat, breath = seconds * 1.2 % 1, abs(seconds / 2 % 2 - 1)
+        blood = 0.015 * min(beat / 0.15, (1 - beat) / 0.85) * (0.85 + 0.3 * breath) + 0.002 * breath
+        return self.light * (1 - blood), self.light * (1 - 0.5 * blood)
+
+
+class State:
+    locked = False
+    handler = None
+    in_handler = False
+    was_interrupting = False
+    interrupts = interrupts_on_a_busy_bus = 0
+    pressed = False
+    seed = 1
+
+
+def noise():
+    State.seed = State.seed * 75 % 65537
+    return (State.seed - 32768) / 18919
+
+
+clock = Clock()
+finger = Finger()
+chip = Chip(clock, finger, noise)
+oled = Oled()
+bus = Bus(clock, {0x53: chip, 0x3C: oled}, 400_000)
+output = bytearray()
+typed = []
+
+
+def outside(action, first=None, second=None):
+    """Do the simulation's own work, which may allocate; then deliver a falling edge of INTB."""
+    if State.locked:
+        micropython.heap_unlock()
+    try:
+        result = action(first, second)
+        fell = chip.interrupting and not State.was_interrupting
+        State.was_interrupting = chip.interrupting
+    finally:
+        if State.locked:
+            micropython.heap_lock()
+    if fell and State.handler and not State.in_handler:
+        State.interrupts += 1
+        State.interrupts_on_a_busy_bus += action is write_bus
+        State.in_handler = True
+        try:
+            State.handler(None)
+        except KeyboardInterrupt:
+            pass  # as the runtime does, once it has printed it
+        finally:
+            State.in_handler = False
+    return result
+
+
+def write_bus(address, data):
+    bus.writeto(address, data)
+
+
+def read_bus(address, data):
+    bus.readfrom_into(address, data)
+
+
+def wait(duration_us, _):
+    clock.advance(duration_us)
+    return (clock.now_us // 1000 - 20_000) % (1 << 30)  # wraps after 20 s
+
+
+def level(pin, _):
+    return int(not (chip.interrupting if pin == 6 else State.pressed))
+
+
+def keep(data, start):
+    output.append(data[start])
+
+
+class Pin:
+    IN = OUT = PULL_UP = IRQ_FALLING = 0
+
+    def __init__(self, number, *_):
+        self.number = number
+
+    def __call__(self):
+        return outside(level, self.number)
+
+    def irq(self, handler, _trigger):
+        State.handler = handler
+
+
+class I2C:
+    def __init__(self, *_, **__):
+        self.scan = bus.scan
+
+    def writeto(self, address, data, _stop=True):
+        outside(write_bus, address, data)
+
+    def readfrom_into(self, address, data):
+        outside(read_bus, address, data)
+
+
+class Port:
+    def __init__(self):
+        self.buffer = self
+
+    def write(self, data, start, count):
+        for index in range(start, start + count):
+            outside(keep, data, index)
+
+    def readinto(self, data):
+        data[0] = typed.pop()
+        return 1
+
+
+class Poller:
+    def register(self, _stream, event):
+        self.reading = event == select.POLLIN
+
+    def ipoll(self, _timeout):
+        return () if self.reading and not typed else (1,)
+
+
+class Module:
+    def __init__(self, **members):
+        for name, member in members.items():
+            setattr(self, name, member)
+
+
+class FrameBuffer:
+    def __init__(self, buffer, *_):
+        self.pixels = buffer
+
+    def fill(self, colour):
+        for index in range(len(self.pixels)):
+            self.pixels[index] = colour
+
+
+def sleep_ms(duration):
+    for _ in range(duration):
+        outside(wait, 1000)
+
+
+select = Module(poll=Poller, POLLIN=1, POLLOUT=4)
+sys.modules.update(
+    {
+        "machine": Module(Pin=Pin, I2C=I2C),
+        "time": Module(ticks_ms=lambda: outside(wait, 300), sleep_ms=sleep_ms),
+        "select": select,
+        "framebuf": Module(FrameBuffer=FrameBuffer, MONO_VLSB=0),
+        "wiring": Module(MICROPYTHON={"scl": 5, "sda": 4, "intb": 6, "button": 7}),
+        "sys": Module(
+            stdin=Port(),
+            stdout=Port(),
+            modules=sys.modules,
+            implementation=sys.implementation,
+            print_exception=sys.print_exception,
+        ),
+    }
+)
+
+
+def set_at(seconds, target, name, value):
+    clock.at(seconds, lambda: setattr(target, name, value))
+
+
+def ctrl_c():
+    State.locked = False
+    raise KeyboardInterrupt
+
+
+def run(main, seconds):
+    """Run the firmware until a Ctrl-C, and print its serial output and a summary."""
+    clock.at(seconds, ctrl_c)
+    main()
+    print(output.decode().replace("\r", ""), end="")
+    print(
+        "# summary",
+        chip.lost,
+        len(chip.violations),
+        chip.mode,
+        State.interrupts,
+        State.interrupts_on_a_busy_bus,
+    )
