@@ -32,7 +32,8 @@ TUNING = (
 _FALL_MS = const(80)  # from the middle of the systolic fall to the valley
 _AGREED = const(100)  # beat qualities
 _DOUBTFUL = const(50)
-_SETTLING_MS = const(8000)
+_FIRST_BEAT_MS = const(1000)  # until a beat has set the thresholds, anything crosses them
+_SETTLING_MS = const(12000)
 
 
 class Estimator(Method):
@@ -51,7 +52,7 @@ class Estimator(Method):
         self._longest_window_ms = value("window_longest_ms")
         self._fusion_percent = value("fusion_percent")
         self._lock_beats = value("fusion_lock_beats")
-        self._buffer_ms = value("buffer_ms")
+        self._start_ms = value("buffer_ms") + _FIRST_BEAT_MS
         self._highpass = highpass.HighPass(context, context.wave.ir, STEP_MS)
         self._positive = thresholds.Threshold(context, 1)
         self._negative = thresholds.Threshold(context, -1)
@@ -131,10 +132,10 @@ class Estimator(Method):
 
     def _rate(self) -> None:
         wave, draft = self.context.wave, self.context.draft
-        period_ms = self._fuse()
-        if wave.age_ms < self._buffer_ms:
+        if wave.age_ms < self._start_ms:
             draft.status = SETTLING
             return
+        period_ms = self._fuse()
         status = self._perfusion.check(self.context, self._highpass.deviation_q4())
         if status == OK and not (period_ms and self._agreement >= self._lock_beats):
             status = SETTLING if wave.age_ms < _SETTLING_MS else NO_PULSE
