@@ -173,12 +173,12 @@ class BoardLink:
 def _open(port: str) -> SerialTransport:
     try:
         try:
-            transport = SerialTransport(port, timeout=_PATIENCE_S)
+            transport = SerialTransport(port)
         except TransportError:
             # mpremote hides the reason, so meet it again.
             serial.serial_for_url(port, baudrate=115200, exclusive=True).close()
-            transport = SerialTransport(port, timeout=_PATIENCE_S)
-        transport.serial.write_timeout = _PATIENCE_S
+            transport = SerialTransport(port)
+        transport.serial.timeout = transport.serial.write_timeout = _PATIENCE_S
     except (OSError, ValueError, TransportError) as error:
         raise explain_open_error(port, error) from None
     return transport

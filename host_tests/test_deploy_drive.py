@@ -210,6 +210,13 @@ def test_a_missing_drive_is_not_made(tmp_path, capsys):
     assert not (tmp_path / "CIRCUITPY").exists()
 
 
+def test_an_empty_name_is_not_the_current_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit):
+        deploy("")
+    assert not contents(tmp_path)
+
+
 def test_a_raspberry_pi_gets_a_folder_that_python_imports_from(tmp_path):
     assert deploy(tmp_path / "new", "raspberry_pi") == 0
     assert (tmp_path / "new/main.py").exists()

@@ -1,12 +1,15 @@
 """Which port or drive is chosen, and what is said when there is no single choice."""
 
+import contextlib
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
 from oximeter_host.cli import main
+from oximeter_host.commands import deploy
 from oximeter_host.errors import UserError
 from oximeter_host.install import drives
 from oximeter_host.ports import find_port, resolve_port
@@ -26,7 +29,7 @@ def plug(monkeypatch, tmp_path):
         if drive:
             mounts.append(tmp_path / drive)
             mounts[-1].mkdir()
-            (mounts[-1] / "boot_out.txt").write_text("Adafruit CircuitPython 9.2.2")
+            (mounts[-1] / "boot_out.txt").write_text(f"Adafruit CircuitPython 9.2.2\nUID:{serial_number}\n")
 
     return add
 
@@ -56,6 +59,15 @@ def test_a_drive_is_found_whatever_its_label_but_not_beside_another_board(plug, 
     plug("COM4", "B")
     assert main(["deploy", "--board", "pico"]) == 1
     assert "more than one board" in capsys.readouterr().err
+
+
+def test_a_circuitpython_port_leads_to_that_boards_drive(plug, tmp_path, monkeypatch):
+    plug("COM3", "0A0A", drive="FIRST")
+    plug("COM4", "0B0B", drive="SECOND")
+    board = Mock(runtime="circuitpython", evaluate=lambda _: b"\x0b\x0b")
+    monkeypatch.setattr(deploy, "connect", lambda _: contextlib.nullcontext(board))
+    assert main(["deploy", "--board", "pico", "--port", "COM4"]) == 0
+    assert list(tmp_path.glob("*/code.py")) == [tmp_path / "SECOND/code.py"]
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ If a deploy is interrupted, run it again.
 import argparse
 import functools
 import itertools
+import os
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
@@ -34,6 +35,12 @@ _FIRST_READING_WAIT_S = 3
 _say = functools.partial(print, flush=True)
 
 
+def _folder_name(text: str) -> Path:
+    if not text:  # an unset shell variable, which Path would take for the current folder
+        raise argparse.ArgumentTypeError("the name is empty")
+    return Path(os.path.expanduser(text))
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--board", required=True, metavar="NAME", help=f"{', '.join(board_names())}, or your own wiring file"
@@ -42,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     where.add_argument(
         "--port", help="anything that mpremote takes: /dev/ttyACM0, COM3, a0, id:SERIAL, a URL"
     )
-    where.add_argument("--drive", metavar="DIR", type=Path, help="the CIRCUITPY drive, or any folder")
+    where.add_argument("--drive", metavar="DIR", type=_folder_name, help="the CIRCUITPY drive, or any folder")
     parser.add_argument(
         "--source", action="store_true", help="copy .py files to MicroPython, instead of .mpy"
     )
