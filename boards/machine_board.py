@@ -69,6 +69,8 @@ def _output(pin: "Any", level: int) -> "Any":
 class MachineBoard:
     """See `Board` for what each member does."""
 
+    _feeder: "Any"  # on the class, since a timer stops once it is collected
+
     def __init__(self, pins: "dict[str, Any]") -> None:
         _output(pins.get("power"), 1)
         scl, sda = machine.Pin(pins["scl"]), machine.Pin(pins["sda"])
@@ -113,8 +115,8 @@ class MachineBoard:
 
     def release_watchdog(self) -> None:
         if self._watchdog:  # it cannot be stopped, so a timer goes on feeding it
-            self._feeder = machine.Timer(0 if sys.platform == "esp32" else -1)
-            self._feeder.init(period=1000, callback=lambda _: self.feed_watchdog())
+            MachineBoard._feeder = machine.Timer(0 if sys.platform == "esp32" else -1)
+            MachineBoard._feeder.init(period=1000, callback=lambda _: self.feed_watchdog())
 
 
 def _ready(poller: "Any") -> bool:

@@ -23,7 +23,8 @@ from .ports import explain_open_error, resolve_port
 
 _RAW_BANNER = b"raw REPL; CTRL-B to exit\r\n"
 _TERMINAL_CODES = re.compile(r"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")  # CircuitPython's status bar
-_WATCHDOG_SETTING = "sys.modules['oximeter.settings'].load('settings.json').watchdog"
+_OURS_RAN = "'oximeter' in sys.modules or 'oximeter_linked' in sys.modules"
+_WATCHDOG_SETTING = "__import__('oximeter.settings').settings.load('settings.json').watchdog"
 _PROMPT_WAIT_S = 20  # a first boot formats the drive
 _PATIENCE_S = 10  # for an answer that a working board gives at once
 
@@ -105,7 +106,7 @@ class BoardLink:
         with self._talking():
             self._interrupt()
         self.run("import sys")
-        self.runtime, ours = self.evaluate("(sys.implementation.name, 'oximeter' in sys.modules)")
+        self.runtime, ours = self.evaluate(f"(sys.implementation.name, {_OURS_RAN})")
         # A soft reset stops another program's timers and frees its pins. Our firmware tidies up by
         # itself, and on MicroPython it may leave a timer to feed the watchdog, which must live on.
         if ours and self.runtime == "micropython":

@@ -51,7 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     where.add_argument("--drive", metavar="DIR", type=_folder_name, help="the CIRCUITPY drive, or any folder")
     parser.add_argument(
-        "--source", action="store_true", help="copy .py files to MicroPython, instead of .mpy"
+        "--source",
+        action="store_true",
+        help="give MicroPython .py files, to edit or debug, instead of linked .mpy",
     )
 
 
