@@ -112,6 +112,7 @@ def test_a_rate_stated_above_the_data(tmp_path):
     [
         (lambda n: n * 0.12, "8.33 samples/s"),
         (lambda n: 60 - n / 100, "run backwards"),
+        (lambda n: f"{n} ticks", "cannot read the times in 'time_s', such as '0 ticks'"),
         (lambda n: 5, "do not advance"),
         (lambda n: CHANCE.random(), "do not advance"),
     ],
@@ -197,8 +198,9 @@ n,ir,red,ir_led,red_led,gain,lost
         RAW,
         "".join(f"12:00:01.234 -> {line}\r\n" for line in RAW.splitlines()),
         RAW.replace(",", ";").replace("1.", "1,"),
+        RAW.replace(",400,", ".0,400.0,"),
     ],
-    ids=["as sent", "from a serial monitor", "from a spreadsheet"],
+    ids=["as sent", "from a serial monitor", "from a spreadsheet", "with floats"],
 )
 def test_the_raw_stream(tmp_path, content):
     samples = read(tmp_path, content)
@@ -225,5 +227,7 @@ def test_a_raw_stream_at_50_replays_exactly_at_50(tmp_path):
 def test_raw_streams_that_cannot_be_used(tmp_path):
     with pytest.raises(UserError, match="raw format 2 is unknown"):
         read(tmp_path, RAW.replace("format=1", "format=2"))
+    with pytest.raises(UserError, match="see line 5"):
+        read(tmp_path, "\n".join([*RAW.splitlines()[:4], "1,2,3"]))
     with pytest.raises(UserError, match="only while a finger is on"):
         read(tmp_path, "\n".join(RAW.splitlines()[:4]))

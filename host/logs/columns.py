@@ -45,6 +45,7 @@ class Columns:
     red    None for one channel
     kind   what `ir` was called: one of CHANNELS, or "" if nothing
     time   None if there is none; likewise `counter`, which numbers the samples
+    unread_time  words for a time column that is written in an unknown way, or None
     """
 
     ir: Column
@@ -68,6 +69,14 @@ class Columns:
             self._take_waves()
         self._free = [column for column in self._free if column is not self.ir and column is not self.red]
         self.time = given.get("time") or self._find_time()
+        self.unread_time = next(
+            (
+                f"{names[i]!r}, such as {rows[0][i].strip()[:40]!r}"
+                for i, column in enumerate(self._all)
+                if role(column.name)[0] == "time" and not column.values and rows and rows[0][i] != rows[-1][i]
+            ),
+            None,
+        )
         counters = [c for c in self._free if role(c.name)[0] == "index" or (c.position == 0 and not c.name)]
         self.counter = next((column for column in counters if shape.is_counter(column.values)), None)
 

@@ -20,6 +20,8 @@ _STAMP = re.compile(
 _WRAPPED = re.compile(r"""\s*(?:b?'([^']*?)(?:\\r)?(?:\\n)?'|\(([^()]*)\)|\[([^][]*)\]|"([^"]*)")\s*""")
 _SPACED_CELL = re.compile(rf""""[^"]*"|'[^']*'|{CLOCK}(?!\S)|\S+(?: [\[(][^\s\d]+[\])])?""")
 _NAME = re.compile(r"(?:[^\s:=!]+ ?){0,3}(?<![.] )(?<![.])")
+_TAG_OR_REMARK = re.compile(r"^[A-Za-z]\w{0,20}: +(?=\d)|(?<=\d) +#.*")
+_SENTENCE_WORDS = {"and", "for", "from", "of", "the", "with", "&", "+", "/", "-"}
 _COMMENT_MARKS = ("#", "//", "%")
 _DIGIT = re.compile(r"\d")
 
@@ -46,7 +48,7 @@ def has_data(line: str) -> bool:
     return not text.startswith(_COMMENT_MARKS) and _DIGIT.search(text) is not None
 
 
-def _split(text: str, delimiter: str | None) -> list[str]:
+def split_cells(text: str, delimiter: str | None) -> list[str]:
     if delimiter is None:
         return [cell.strip("\"'") for cell in _SPACED_CELL.findall(text)]
     if '"' in text:
@@ -57,9 +59,9 @@ def _split(text: str, delimiter: str | None) -> list[str]:
 
 
 def _unwrap(text: str) -> str:
-    """The inside of `(1, 2)`, `[1, 2]`, `"1,2"` or `b'1,2\\r\\n'`."""
+    """The numbers of `(1, 2)`, `[1, 2]`, `"1,2"`, `b'1,2'`, `Data: 1,2` or `1,2 # remark`."""
     match = _WRAPPED.fullmatch(text)
-    return match[match.lastindex or 0] if match else text
+    return match[match.lastindex or 0] if match else _TAG_OR_REMARK.sub("", text)
 
 
 def _filled(cells: list[str]) -> int:
@@ -71,7 +73,7 @@ def _find_delimiter(texts: list[str]) -> str | None:
     """The delimiter that leaves the fewest characters outside of numbers and times."""
 
     def misfit(delimiter: str | None) -> tuple[bool, int]:
-        rows = [_split(text, delimiter) for text in texts]
+        rows = [split_cells(text, delimiter) for text in texts]
         single = sum(len(cells) > 1 for cells in rows) * 2 < len(rows)
         if delimiter is None:  # spaces also part the words of a remark
             single = single or any(sum(mark in text for text in texts) * 2 > len(texts) for mark in "\t;")
@@ -103,15 +105,17 @@ def _find_header(
     lines = [(i, text.strip(" ").lstrip("#%/ ")) for i, text in enumerate(preamble) if text.strip(" \t,;")]
     for index, text in reversed(lines):
         for mark in (delimiter, *_DELIMITERS):
-            names = [name.strip() for name in _split(text, mark)]
+            names = [name.strip() for name in split_cells(text, mark)]
             fits = len(names) >= width and (mark == delimiter is not None or _filled(names) == width)
             named = [name for name in names if name]
-            if fits and len(named) >= min(width, 2) and not any(map(is_value, named)):
+            is_title = any(is_value(name) or name.lower() in _SENTENCE_WORDS for name in named)
+            if fits and len(named) >= min(width, 2) and not is_title:
                 if any(is_known(name) and len(name.split()) <= 4 for name in named):
                     return index, names
     for index, text in lines[-1:]:
-        names = [name.strip() for name in _split(text, delimiter)]
-        if _filled(names) == width and not preamble[index].lstrip().startswith(_COMMENT_MARKS):
+        names = [name.strip() for name in split_cells(text, delimiter)]
+        is_comment = preamble[index].lstrip().startswith(_COMMENT_MARKS)
+        if _filled(names) == width and not is_comment and _SENTENCE_WORDS.isdisjoint(names):
             if all(len(name) < 40 and _NAME.fullmatch(name) and not is_value(name) for name in names):
                 return index, names
     return None
@@ -132,7 +136,7 @@ def _cells(lines: Iterable[Line], delimiter: str | None, stamped: bool, wrapped:
         if wrapped:
             text = _unwrap(text)
         if text[:1].isdigit() or (text.strip(' \t,;|"') and not text.lstrip().startswith(_COMMENT_MARKS)):
-            yield number, stamp, _split(text, delimiter)
+            yield number, stamp, split_cells(text, delimiter)
         else:
             yield number, stamp, []
 
@@ -151,7 +155,7 @@ def read_cells(head: list[Line], rest: Iterator[Line], is_known: Callable[[str],
     if wrapped:
         texts, sample = list(map(_unwrap, texts)), list(map(_unwrap, sample))
     delimiter = "\t" if _is_one_column(texts, is_known) else _find_delimiter(sample)
-    split = [cells for text in sample if any(map(is_value, cells := _split(text, delimiter)))]
+    split = [cells for text in sample if any(map(is_value, cells := split_cells(text, delimiter)))]
     if not split:
         return None
     width = Counter(map(len, split)).most_common(1)[0][0]
@@ -159,7 +163,7 @@ def read_cells(head: list[Line], rest: Iterator[Line], is_known: Callable[[str],
     filled = max(_filled(cells) for cells in split if len(cells) == width)
     header = _find_header(texts[:start], delimiter, filled, is_known)
     if header:  # rows that leave out their last, empty cells are data too
-        while start - 1 > header[0] and is_value((_split(texts[start - 1], delimiter) or [""])[0]):
+        while start - 1 > header[0] and is_value((split_cells(texts[start - 1], delimiter) or [""])[0]):
             start -= 1
     rows = _cells((line for part in (head[start:], rest) for line in part), delimiter, stamped, wrapped)
     return Table(header[1] if header else None, width, delimiter, texts[:start], rows)

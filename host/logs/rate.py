@@ -87,6 +87,8 @@ def find_rate(source: Source, columns: Columns, preamble: list[str], given_hz: f
         return _given(source, time, given_hz)
     if time:
         return _from_stamps(source, time)
+    if columns.unread_time:
+        raise source.error(f"cannot read the times in {columns.unread_time}; set --rate")
     for text in reversed(preamble):
         match = _STATED_RATE.search(text)
         if match and MIN_RATE_HZ <= (hz := float(match[1]) * (1000 if match[2] else 1)) <= MAX_RATE_HZ:

@@ -1,11 +1,12 @@
 """The device's own raw stream, as `oximeter record` or any serial monitor saves it."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from oximeter.rows import RAW_HEADER
 
-from .dialect import Line, split_stamp
+from .cells import number_parser
+from .dialect import Line, split_cells, split_stamp
 from .lines import Source
 from .rows import Skipped
 from .samples import FULL_SCALE, MAX_RATE_HZ, MIN_RATE_HZ, NEW_TOUCH, NOTHING, RESCALED, Point
@@ -13,8 +14,7 @@ from .samples import FULL_SCALE, MAX_RATE_HZ, MIN_RATE_HZ, NEW_TOUCH, NOTHING, R
 _FORMAT = 1
 _INDEX_WRAP = 2**29
 _TITLE = re.compile(r"# oximeter raw format=(\d+)(?:.*? rate_hz=(\d+))?")
-# A spreadsheet may have changed the delimiter and the decimal mark, and quoted the cells.
-_ROW = re.compile(r'"?(\d{1,10})"?[,;\t] ?' * 5 + r'"?(\d(?:[.,]\d+)?)"?[,;\t] ?"?(\d{1,10})"?[,;\t ]*')
+_ROW = re.compile(r"(\d{1,10})," * 5 + r"(\d\.\d),(\d{1,10})")
 _HEADER = re.compile(r"\W*" + r"\W+".join(RAW_HEADER.split(",")) + r"\W*", re.IGNORECASE)
 
 
@@ -36,15 +36,36 @@ def stated_rate(source: Source, text: str) -> int | None:
     return int(title[2]) if title[2] else None
 
 
-def raw_points(source: Source, lines: Iterable[Line], rate_hz: float, fixed: bool) -> Iterator[Point]:
+def _row_reader(header: str) -> Callable[[str], list[float] | None]:
+    """Rows as the board prints them, or as a spreadsheet saves them again."""
+    delimiter = next((mark for mark in ",;\t|" if mark in split_stamp(header)[1]), None)
+    parse = number_parser(["1,000" if delimiter == "," else "1.000"], delimiter, any_scale=delimiter == ";")
+
+    def read(text: str) -> list[float] | None:
+        if row := _ROW.fullmatch(text):
+            return list(map(float, row.groups()))
+        try:
+            values = [parse(cell) for cell in split_cells(text, delimiter) if cell.strip()]
+        except ValueError:
+            return None
+        return values if len(values) == 7 and all(0 <= value < 2**31 for value in values) else None
+
+    return read
+
+
+def raw_points(
+    source: Source, header: str, lines: Iterable[Line], rate_hz: float, fixed: bool
+) -> Iterator[Point]:
     """`fixed` keeps `rate_hz` whatever a later title says."""
+    read_row = _row_reader(header)
     skipped = Skipped(source)
     last_index = last_drive = None
     last_line = 0
     event = NOTHING
     for line, text in lines:
-        row = _ROW.fullmatch(text) or _ROW.fullmatch(text := split_stamp(text)[1].strip())
-        if not row or max(int(row[2]), int(row[3])) > FULL_SCALE:
+        text = text if text[:1].isdigit() and ":" not in text else split_stamp(text)[1].strip()
+        row = read_row(text)
+        if not row or max(row[1], row[2]) > FULL_SCALE:
             skipped.check_idle(line, last_line)
             stated = stated_rate(source, text)
             rate_hz = stated if stated and not fixed else rate_hz
@@ -54,8 +75,7 @@ def raw_points(source: Source, lines: Iterable[Line], rate_hz: float, fixed: boo
             elif text and not text.startswith("#") and not is_raw_header(text):
                 skipped.add(line)
             continue
-        index, lost = int(row[1]), int(row[7])
-        drive = int(row[4]), int(row[5]), float(row[6].replace(",", "."))
+        index, ir, red, *drive, lost = row
         if last_index is None:
             lost, event = 0, NOTHING
         else:
@@ -64,8 +84,10 @@ def raw_points(source: Source, lines: Iterable[Line], rate_hz: float, fixed: boo
                 jump, event = 0, NEW_TOUCH
             lost = max(lost, jump)
             event = event or (RESCALED if drive != last_drive else NOTHING)
-        yield int(row[2]), int(row[3]), 1 / rate_hz, lost / rate_hz, event
+        yield ir, red, 1 / rate_hz, lost / rate_hz, event
         last_index, last_drive, last_line, event = index, drive, line, NOTHING
+    if last_index is None and skipped.first:
+        raise source.error(f"no row is a whole sample of {RAW_HEADER}; see line {skipped.first}")
     if last_index is None:
         raise source.error("the recording holds no samples: the board sends them only while a finger is on")
     skipped.report()

@@ -22,7 +22,9 @@ from .rows import read_records
 from .samples import Point, Sample, marked_sample
 
 MAX_PREAMBLE_LINES = 10_000
+MAX_COLUMNS = 256
 _HEAD_ROWS = 3000  # what the form of a log is learnt from
+_HEAD_CHARS = 1_000_000
 
 
 class Log:
@@ -44,7 +46,7 @@ class Log:
         head = self._read_head(lines)
         stated = [rate for _, text in head if (rate := raw.stated_rate(source, text))]
         if head and raw.is_raw_header(head[-1][1]):
-            points = self._read_raw(lines, stated[-1] if stated else None)
+            points = self._read_raw(head[-1][1], lines, stated[-1] if stated else None)
         else:
             points = self._read_table(self._find_table(head, lines))
         first = next(points, None)  # a file that cannot be read fails here, before any output
@@ -69,11 +71,13 @@ class Log:
 
     def _read_head(self, lines: Iterator[Line]) -> list[Line]:
         head = []
-        rows = 0
+        rows = chars = 0
         for line in lines:
             head.append(line)
             rows += has_data(line[1])
-            if rows == _HEAD_ROWS or len(head) - rows == MAX_PREAMBLE_LINES or raw.is_raw_header(line[1]):
+            chars += len(line[1])
+            enough = rows == _HEAD_ROWS or len(head) - rows == MAX_PREAMBLE_LINES or chars > _HEAD_CHARS
+            if enough or raw.is_raw_header(line[1]):
                 break
         return head
 
@@ -90,18 +94,22 @@ class Log:
                 else ""
             )
             raise self._source.error(f"no PPG here: found no rows of numbers{where}")
+        if table.width > MAX_COLUMNS:
+            raise self._source.error(
+                f"{table.width} columns are over the limit of {MAX_COLUMNS}; a row is one sample"
+            )
         return table
 
-    def _read_raw(self, rest: Iterator[Line], stated_hz: int | None) -> Iterator[Point]:
+    def _read_raw(self, header: str, rest: Iterator[Line], stated_hz: int | None) -> Iterator[Point]:
         options = self._options
         rate_hz = options.rate or stated_hz or assume_rate(self._source, [])
         if options.columns or options.bits or options.systole:
             self._source.note("a raw recording describes itself: ignoring --columns, --bits and --systole")
-        return raw.raw_points(self._source, rest, rate_hz, fixed=options.rate is not None)
+        return raw.raw_points(self._source, header, rest, rate_hz, fixed=options.rate is not None)
 
     def _read_table(self, table: Table) -> Iterator[Point]:
         source, options = self._source, self._options
-        head = list(islice(table.rows, _HEAD_ROWS + MAX_PREAMBLE_LINES // 10))
+        head = list(islice(table.rows, _HEAD_ROWS))
         columns = Columns(source, table, head, options.columns or {})
         rate = find_rate(source, columns, table.preamble, options.rate)
         columns.order_channels(rate.hz)

@@ -19,11 +19,11 @@ class Skipped:
 
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._count = self._first = 0
+        self._count = self.first = 0
 
     def add(self, line: int) -> None:
         self._count += 1
-        self._first = self._first or line
+        self.first = self.first or line
 
     def check_idle(self, line: int, last_sample_line: int) -> None:
         if line - last_sample_line > MAX_IDLE_LINES:
@@ -33,10 +33,10 @@ class Skipped:
 
     def report(self) -> None:
         if self._count == 1:
-            self._source.note(f"skipped line {self._first}, which holds no whole sample")
+            self._source.note(f"skipped line {self.first}, which holds no whole sample")
         elif self._count:
             self._source.note(
-                f"skipped {self._count} lines that hold no whole sample, from line {self._first}"
+                f"skipped {self._count} lines that hold no whole sample, from line {self.first}"
             )
 
 

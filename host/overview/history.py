@@ -21,7 +21,7 @@ _FIELDS = {
     "hr": ("hr_x10", 10, HELD_HR),
     "spo2": ("spo2_x10", 10, HELD_SPO2),
     "rr": ("rr_x10", 10, HELD_RR),
-    "pi": ("pi_x100", 100, 0),
+    "pi": ("pi_x100", 100, HELD_HR),
 }
 
 
