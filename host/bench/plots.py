@@ -153,7 +153,7 @@ def _draw_method(regression: Axes, bland_altman: Axes, study: Study, name: str) 
     reach = 1.96 * np.std(values - reference, ddof=1)
     for level, style in ((score.bias, "-"), (score.bias - reach, "--"), (score.bias + reach, "--")):
         bland_altman.axhline(level, color=_RED, linestyle=style, linewidth=1)
-    bland_altman.set_title(f"bias {score.bias:.1f} ± {reach:.1f}", fontsize=9, loc="right")
+    bland_altman.set_title(f"bias {round(score.bias, 1) + 0.0} ± {reach:.1f}", fontsize=9, loc="right")
 
 
 def draw_study(study: Study, path: str) -> None:

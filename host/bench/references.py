@@ -74,7 +74,7 @@ def read_reference(path: Path) -> Reference:
             raise UserError(f"{path}: needs a column t_s, in seconds from the recording's start")
         t_s = np.zeros(1)
     if np.isnan(t_s[np.isfinite(hr) | np.isfinite(spo2)]).any():
-        raise UserError(f"{path}: a reading has no t_s")
+        raise UserError(f"{path}: a reading has no t_s that is a plain number of seconds")
     order = np.argsort(t_s)[: np.isfinite(t_s).sum()]
     return Reference(t_s[order], hr[order], spo2[order])
 

@@ -20,9 +20,11 @@ def _window_beats(ir: Floats) -> Beats:
     interval = _FIRST_INTERVAL
     for at in summits.tolist():
         reach = interval // 4
+        if found and at - found[-1][0] < _SHORTEST_INTERVAL:
+            continue
         if at >= reach and pulse[at] >= pulse[at - reach : at + reach + 1].max():
             if found:
-                interval = min(max(at - found[-1][0], _SHORTEST_INTERVAL), _LONGEST_INTERVAL)
+                interval = min(at - found[-1][0], _LONGEST_INTERVAL)
             found.append((at, max(at + reach, found[-1][1] if found else 0)))
     return beats_from(found)
 
