@@ -61,7 +61,7 @@ class Config:
         """(name, default, lowest, highest, unit) of each tuning constant of the chosen methods."""
         found = list(_module("method").TUNING)
         for module in self._modules():
-            found.extend(constant for constant in module.TUNING if constant not in found)
+            found.extend([constant for constant in module.TUNING if constant not in found])
         return found
 
     def _modules(self) -> list:
@@ -69,7 +69,8 @@ class Config:
         return [_module(slot + "_" + self.methods[slot]) for slot in SLOTS if self.methods[slot] != "none"]
 
     def _constant(self, name: str) -> tuple:
-        for constant in self.constants():
-            if constant[0] == name:
-                return constant
+        for module in [_module("method")] + self._modules():
+            for constant in module.TUNING:
+                if constant[0] == name:
+                    return constant
         raise ValueError(f"the chosen methods have no tuning constant {name!r}")

@@ -1,60 +1,79 @@
-"""Heart rate from the systolic fall: its slope against an adaptive threshold."""
+"""Heart rate from beats found by their slope, the best method in Johnston and Mendelson's study (2006)."""
 
-from .beats import BEAT_MASK
-from .integers import mul_div
-from .method import Context, Method
-from .reading import NO_PULSE, SETTLING
-from .smoother import RING_MASK
-from .wave import TIME_MASK
+from micropython import const
 
-TUNING = (("heart_window_ms", 8000, 2000, 8000, "ms"),)
+from . import falls, rhythm
+from .integers import clamp, mul_div
+from .method import BLANK, Context, Method
+from .reading import MOTION, NO_PULSE, SETTLING, WEAK
+
+TUNING = (
+    (
+        ("heart_evidence", 122, 11, 200, "points"),  # needed to show a rate; 10 less soon after one
+        ("heart_least_height", 3, 0, 100, "noise_counts"),  # smaller beats are too weak
+    )
+    + falls.TUNING
+    + rhythm.TUNING
+)
+
+_LENIENCE = const(10)
+_LENIENT_MS = const(14000)
+_SETTLE_MS = const(6000)
+_UNSEEN_BEATS = const(2)
 
 
 class Estimator(Method):
-    """Each fall steeper than half the recent steepest is a beat."""
+    """feed() finds the beats; the stages weigh them and report."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self._window_ms = context.config.value("heart_window_ms")
-        self.stages = (self._rate,)
+        value = context.config.value
+        self._least_evidence = value("heart_evidence")
+        self._noise_q4 = value("noise_counts") << 4
+        self._least_height_q4 = value("heart_least_height") * self._noise_q4
+        self._falls = falls.Falls(context)
+        self._rhythm = rhythm.Rhythm(context, self._falls)
+        self.stages = (self._rhythm.gather, self._report)
 
     def reset(self) -> None:
-        self._envelope = self._steepest = self._time_ms = self._peak = 0
+        self._falls.reset()
+        self._lenient_ms = self._usual_ms_q4 = 0
+        self._was_steady = False
 
     def feed(self) -> None:
-        wave, beats = self.context.wave, self.context.beats
-        ring = wave.ir.smooth_q4
-        self._envelope -= self._envelope >> 5
-        for back in range(wave.chunk - 1, -1, -1):
-            level = ring[(wave.end - 1 - back) & RING_MASK]
-            fall = ring[(wave.end - 2 - back) & RING_MASK] - level
-            if fall > self._steepest:
-                self._steepest = fall
-                self._time_ms = wave.now_ms - back * wave.sample_ms
-            elif fall <= 0:
-                if 2 * self._steepest > self._envelope:
-                    self._envelope = max(self._envelope, self._steepest)
-                    interval = (self._time_ms - beats.time_ms[beats.newest]) & TIME_MASK if beats.count else 0
-                    before = beats.peak_q4[beats.newest] - beats.valley_q4[beats.newest]
-                    size = max(0, self._peak - level)
-                    quality = 100 * min(size, before) // max(size, before, 1) if before > 0 else 0
-                    beats.add(self._time_ms, interval, self._peak, level, quality)
-                self._steepest = 0
-                self._peak = level
+        self._falls.feed()
 
-    def _rate(self) -> None:
-        wave, beats, draft = self.context.wave, self.context.beats, self.context.draft
-        count = total_ms = quality = size = 0
-        for back in range(beats.count):
-            i = (beats.newest - back) & BEAT_MASK
-            if (wave.now_ms - beats.time_ms[i]) & TIME_MASK > self._window_ms or not beats.interval_ms[i]:
-                break
-            count += 1
-            total_ms += beats.interval_ms[i]
-            quality += beats.quality[i]
-            size += beats.peak_q4[i] - beats.valley_q4[i]
-        if count >= 3 and quality >= 82 * count:
-            draft.hr_x10 = 600000 * count // total_ms
-            draft.pi_x100 = min(9999, mul_div(size // count, 625, wave.level(wave.ir)))
+    def _report(self) -> None:
+        context, found = self.context, self._rhythm
+        draft = context.draft
+        found.weigh()
+        self._lenient_ms = max(0, self._lenient_ms - context.interval_ms)
+        needed = self._least_evidence - (_LENIENCE if self._lenient_ms else 0)
+        if found.evidence >= needed and found.height_q4 >= self._least_height_q4:
+            draft.hr_x10 = self._rate_x10()
+            draft.pi_x100 = clamp(mul_div(found.height_q4, 625, context.wave.level(context.wave.ir)), 1, 9999)
+            self._lenient_ms = _LENIENT_MS
+            self._was_steady = found.steady
+            return
+        if not self._was_steady:
+            draft.hr_x10 = BLANK  # an irregular rate is soon out of date, so it is not held
+        if context.wave.age_ms < _SETTLE_MS:
+            draft.status = SETTLING
+        elif found.height_q4 > 8 * self._noise_q4:
+            draft.status = MOTION
         else:
-            draft.status = SETTLING if wave.age_ms < 5000 else NO_PULSE
+            draft.status = WEAK if found.quality > 70 else NO_PULSE
+
+    def _rate_x10(self) -> int:
+        found = self._rhythm
+        mean_q4 = (found.trusted_ms << 4) // found.trusted
+        self._usual_ms_q4 += (
+            (mean_q4 - self._usual_ms_q4) >> 5 if self._lenient_ms else mean_q4 - self._usual_ms_q4
+        )
+        if found.steady:
+            found.extend()
+        count, total_ms = found.trusted, found.trusted_ms
+        if not found.steady:  # the newest beats have not reached us: the best guess is that they are average
+            count += _UNSEEN_BEATS
+            total_ms += _UNSEEN_BEATS * self._usual_ms_q4 >> 4
+        return (600000 * count + total_ms // 2) // total_ms
