@@ -16,13 +16,8 @@ if TYPE_CHECKING:
 _WATCHDOG_MS = const(8000)  # the RP2040's longest
 
 
-def _part(buffer: "Any", start: int, end: "int | None") -> "Any":
-    """Slices, and so allocates, only when less than the whole buffer is wanted."""
-    return buffer if not start and (end is None or end == len(buffer)) else memoryview(buffer)[start:end]
-
-
 class I2C:
-    """A `machine.I2C` in the shape of `busio.I2C`."""
+    """A `machine.I2C` in the shape of `busio.I2C`. Only a transfer of part of a buffer allocates."""
 
     def __init__(self, bus: "machine.I2C") -> None:
         self._bus = bus
@@ -38,10 +33,14 @@ class I2C:
         self._locked = False
 
     def writeto(self, address: int, buffer: "Any", *, start: int = 0, end: "int | None" = None) -> None:
-        self._bus.writeto(address, _part(buffer, start, end))
+        if start or end and end != len(buffer):
+            buffer = memoryview(buffer)[start:end]
+        self._bus.writeto(address, buffer)
 
     def readfrom_into(self, address: int, buffer: "Any", *, start: int = 0, end: "int | None" = None) -> None:
-        self._bus.readfrom_into(address, _part(buffer, start, end))
+        if start or end and end != len(buffer):
+            buffer = memoryview(buffer)[start:end]
+        self._bus.readfrom_into(address, buffer)
 
     def writeto_then_readfrom(
         self,
@@ -54,8 +53,12 @@ class I2C:
         in_start: int = 0,
         in_end: "int | None" = None,
     ) -> None:
-        self._bus.writeto(address, _part(out_buffer, out_start, out_end), False)
-        self._bus.readfrom_into(address, _part(in_buffer, in_start, in_end))
+        if out_start or out_end and out_end != len(out_buffer):
+            out_buffer = memoryview(out_buffer)[out_start:out_end]
+        if in_start or in_end and in_end != len(in_buffer):
+            in_buffer = memoryview(in_buffer)[in_start:in_end]
+        self._bus.writeto(address, out_buffer, False)
+        self._bus.readfrom_into(address, in_buffer)
 
 
 def _input(pin: "Any") -> "Any":

@@ -1,7 +1,7 @@
 """Runs on MicroPython: the virtual parts behind stand-ins for `machine`, `time`, `select` and `sys`.
 
 The firmware then boots through its real MicroPython adapter, with a real pin interrupt, which is
-also raised in the middle of bus transfers. While the firmware runs, the heap can be locked.
+also raised in the middle of every transfer to the OLED. While the firmware runs, the heap can be locked.
 """
 
 import sys
@@ -59,9 +59,10 @@ def outside(action, first=None, second=None):
     finally:
         if State.locked:
             micropython.heap_lock()
-    if fell and State.handler and not State.in_handler:
-        State.interrupts += 1
-        State.interrupts_on_a_busy_bus += action is write_bus
+    on_a_busy_bus = action is write_bus and first == 0x3C
+    if (fell or on_a_busy_bus) and State.handler and not State.in_handler:
+        State.interrupts += fell
+        State.interrupts_on_a_busy_bus += on_a_busy_bus
         State.in_handler = True
         try:
             State.handler(None)
@@ -82,7 +83,7 @@ def read_bus(address, data):
 
 def wait(duration_us, _):
     clock.advance(duration_us)
-    return (clock.now_us // 1000 - 20_000) % (1 << 30)  # wraps after 20 s
+    return (clock.now_us // 1000 - 20_000) & 0x3FFFFFFF  # wraps after 20 s
 
 
 def level(pin, _):
@@ -189,7 +190,11 @@ def ctrl_c():
 def run(main, seconds):
     """Run the firmware until a Ctrl-C, and print its serial output and a summary."""
     clock.at(seconds, ctrl_c)
-    main()
+    try:
+        main()
+    except MemoryError:
+        micropython.heap_unlock()
+        raise AssertionError(f"allocated at {clock.seconds} s") from None
     print(output.decode().replace("\r", ""), end="")
     print(
         "# summary",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 from unix_port import find_micropython
+from wasm_port import run_on_wasm
 
 from oximeter import rows
 from oximeter.settings import Settings
@@ -111,9 +112,7 @@ pico.clock.every(2, lambda: print(pico.oled.data_bytes, hash(b"".join(map(bytes,
 """
     plain, linked = (run(tmp_path, board, start, settings, EVENTS + faults) for start in (PLAIN, LINKED))
     assert plain == linked and ",ok\n" in linked and "restarting" not in linked
-    assert ("Calibration".lower() + " not read" in linked) == (
-        isinstance(settings, str) or "calibraton" in settings
-    )
+    assert ("calibration not read" in linked) == (isinstance(settings, str) or "calibraton" in settings)
 
 
 def test_the_linked_firmware_restarts_after_an_exception(tmp_path, board):
@@ -128,3 +127,19 @@ def test_ctrl_c_inside_the_interrupt_handler_is_not_swallowed(tmp_path, board):
     events += " and (pico.typed.append(0), pico.ctrl_c()))"
     output = run(tmp_path, board, LINKED, {}, events, seconds=5)
     assert "# stopped" in output and "\n3." not in output and summary(output)
+
+
+@pytest.mark.parametrize(
+    ("start", "settings"),
+    [
+        (LINKED, {"alarms": {"hr_high": 60}, "serial": "readings"}),
+        (PLAIN, {"profile": "appnote", "serial": "raw", "calibraton": 1}),
+        (LINKED, {"display": "ssd1306_128x32", "serial": "plotter", "sample_rate": 50}),
+    ],
+    ids=["default", "appnote", "small"],
+)
+def test_nothing_is_allocated_while_measuring(tmp_path, board, start, settings):
+    events = EVENTS + 'pico.set_at(0.5, pico.State, "locked", True)'
+    output = run_on_wasm(script(tmp_path, board, start, settings, events), board)
+    assert "finger off" in output and "# stopped" in output and "restarting" not in output
+    assert any(",72." in line for line in output.splitlines()) and summary(output)

@@ -14,7 +14,7 @@ from .pleth import Pleth
 from .probe import Probe
 from .ring import LOST_SHIFT, NEW_TOUCH, RESCALED, SIZE
 from .screen import Screen
-from .ticks import TICK_MS, Uptime, between
+from .ticks import TICK_MS, Uptime, back, between
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -46,6 +46,7 @@ class App:
         self._computing = self._touching = self._pressed = self._intb_stuck = self._sensor_failed = False
         self._ticked = self._published = self._reminded = self._started = board.ticks_ms()
         self._watching = False
+        self._problems = [f"settings.json: {problem[:180]}".encode() for problem in settings.problems]
         self.probe = Probe(board, settings)
         self._describe()
 
@@ -61,9 +62,11 @@ class App:
         elif ring.head != ring.tail:
             self._feed()
         elif tick_in_ms <= 0:
+            self._ticked = back(now, -tick_in_ms % TICK_MS)  # so that lateness does not add up
             self._tick(now)
         elif not self.screen.step() and wait_ms:
-            board.sleep_ms(min(tick_in_ms, max(wait_ms, 2)))
+            # Less the time that the screen took. An overdue INTB is looked at every few milliseconds.
+            board.sleep_ms(max(2, min(tick_in_ms, wait_ms) - between(now, board.ticks_ms())))
 
     def stop(self) -> None:
         """Leave no LED on, no sound, and no number standing."""
@@ -123,7 +126,6 @@ class App:
     def _tick(self, now: int) -> None:
         """All that goes by the clock rather than by the samples."""
         board, probe, screen = self._board, self.probe, self.screen
-        self._ticked = now
         self._report_changes()
         waited_ms = between(self._published, now)
         if probe.finger:
@@ -167,8 +169,9 @@ class App:
 
     def _describe(self) -> None:
         settings = self._settings
-        for problem in settings.problems:
-            self._console.say("settings.json: " + problem)
+        for problem in self._problems:
+            self._console.note(problem)
+            self._console.send()
         if settings.calibration_lost:
             self._console.note(b"calibration not read: SpO2 uses the default curve")
         elif not settings.calibrated:

@@ -2,13 +2,18 @@
 
 from micropython import const
 
-TICK_MS = const(50)  # the pace of the button, the wave, the flashing and the timeouts
+TICK_MS = const(80)  # the pace of the button, the flashing, the timeouts, and the wave: two columns a tick
 _MASK = const(0x1FFFFFFF)  # CircuitPython wraps at 2**29, and MicroPython at a multiple of it
 
 
 def between(earlier: int, later: int) -> int:
     """Milliseconds from one tick to another, up to six days apart."""
     return (later - earlier) & _MASK
+
+
+def back(tick: int, duration_ms: int) -> int:
+    """The tick that came `duration_ms` before `tick`."""
+    return (tick - duration_ms) & _MASK
 
 
 class Uptime:

@@ -25,7 +25,7 @@ from oximeter_boards.virtual import ModelFinger, Oled, RecordedFinger, VirtualBo
 
 from .. import settings_file
 from ..errors import UserError, note
-from ..logs import Sample, add_log_arguments, open_log
+from ..logs import NewTouch, Sample, add_log_arguments, open_log
 from ..oled_view import Terminal, as_text, save_png
 
 _FRAME_S = 0.05
@@ -126,7 +126,9 @@ def _finger(args: argparse.Namespace, board: VirtualBoard, stack: ExitStack) -> 
 
 def _samples(log: Iterable[Sample], board: VirtualBoard) -> Iterator[Sample]:
     try:
-        yield from log
+        for sample in log:
+            # The virtual finger lifts only for a gap of over a second.
+            yield sample._replace(lost=max(sample.lost, 101)) if isinstance(sample, NewTouch) else sample
     except (UserError, OSError) as error:
         board.power_off(error)
 

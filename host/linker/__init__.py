@@ -64,7 +64,21 @@ def link(modules: dict[str, bytes], entry: bytes) -> dict[str, bytes]:
         if borrowed := loaded(plugin) & bound_in(core) - bound_in(plugin):
             plugin.body[:0] = ast.parse(f"from {RESIDENT} import {', '.join(sorted(borrowed))}").body
         files[f"{RESIDENT}/{name}.py"] = plugin
-    return {path: ast.unparse(ast.fix_missing_locations(tree)).encode() for path, tree in files.items()}
+    return {path: _source(tree) for path, tree in files.items()}
+
+
+def _source(tree: ast.Module) -> bytes:
+    # MicroPython does `a, b = c, d` without allocating, but not with the brackets that unparse would add.
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple):
+            node.targets[0], node.value = _bare(node.targets[0]), _bare(node.value)
+    return ast.unparse(ast.fix_missing_locations(tree)).encode()
+
+
+def _bare(node: ast.expr) -> ast.expr:
+    if isinstance(node, ast.Tuple) and len(node.elts) > 1:
+        return ast.Name(", ".join(map(ast.unparse, node.elts)), ast.Load())
+    return node
 
 
 def _attributes(source: bytes) -> set[str]:

@@ -7,8 +7,8 @@ from vitals import reading
 from ..rows import NO_SENSOR, STANDBY
 from .widgets import wrap
 
-_CARD_TICKS = const(80)
-_TURN_TICKS = const(40)
+_CARD_TICKS = const(50)
+_TURN_TICKS = const(25)
 _MOST_CARDS = const(8)
 
 _BY_STATUS = {

@@ -70,6 +70,17 @@ class Panel:
             self._dirty[page] |= 1 << (x >> 3)
             self._any_dirty = True
 
+    def bar(self, page: int, pages: int, x: int, empty: int) -> None:
+        """One column, lit but for `empty` rows at the top."""
+        frame = self._frame
+        for row in range(page, page + pages):
+            column = 0xFF if empty <= 0 else 0 if empty > 7 else 0xFF << empty & 0xFF
+            if frame[1 + row * WIDTH + x] != column:
+                frame[1 + row * WIDTH + x] = column
+                self._dirty[row] |= 1 << (x >> 3)
+                self._any_dirty = True
+            empty -= 8
+
     def blit(
         self, page: int, x: int, source: bytes, start: int, width: int, keep: int = 0xFF, flip: int = 0
     ) -> None:
@@ -97,27 +108,28 @@ class Panel:
             x += glyphs.SMALL_WIDTH
 
     def send(self) -> bool:
-        """Send one short run of changed cells. False if there was none."""
+        """Send a few of the changed cells, from the bottom, where the wave is. True if more may be left."""
         if not self._any_dirty:
             return False
         dirty = self._dirty
-        page = self.pages - 1  # from the bottom, where the wave is
-        while not dirty[page]:
-            page -= 1
-            if page < 0:
-                self._any_dirty = False
-                return False
-        bits = dirty[page]
-        first = 0
-        while not bits & 1:
-            bits >>= 1
-            first += 1
-        cells = 1
-        while cells < _MOST_CELLS and bits >> cells & 1:
-            cells += 1
-        dirty[page] = bits >> cells << first + cells
-        self._transfer(page, first * _CELL, cells)
-        return True
+        allowance = _MOST_CELLS
+        for page in range(self.pages - 1, -1, -1):
+            bits = dirty[page]
+            if bits:
+                first = 0
+                while not bits >> first & 1:
+                    first += 1
+                bits >>= first
+                cells = 1
+                while cells < _MOST_CELLS and bits >> cells & 1:
+                    cells += 1
+                dirty[page] = bits >> cells << first + cells
+                self._transfer(page, first * _CELL, cells)
+                allowance -= cells
+                if dirty[page] or allowance < 0:
+                    return True
+        self._any_dirty = False
+        return False
 
     def _transfer(self, page: int, x: int, cells: int) -> None:
         packet, frame = self._packet, self._frame

@@ -19,9 +19,9 @@ if TYPE_CHECKING:
     from ..console import Console
     from ..settings import Settings
 
-_CHECK_TICKS = const(20)  # how often the OLED is asked whether it is there
-_FLASH_TICKS = const(5)
-_BEAT_TICKS = const(3)
+_CHECK_TICKS = const(12)  # how often the OLED is asked whether it is there
+_FLASH_TICKS = const(4)
+_BEAT_TICKS = const(2)
 _QUEUE = const(16)
 
 
@@ -75,9 +75,9 @@ class Screen:
 
     def tick(self, beat: bool) -> None:
         reading = self._reading
-        self._ticks = (self._ticks + 1) % (POINT_MS // TICK_MS)
-        self.flashing = self._ticks % (2 * _FLASH_TICKS) < _FLASH_TICKS
-        if not self._ticks:
+        self._ticks = ticks = (self._ticks + 1) % (2 * _FLASH_TICKS * POINT_MS // TICK_MS)
+        self.flashing = ticks % (2 * _FLASH_TICKS) < _FLASH_TICKS
+        if not ticks % (POINT_MS // TICK_MS):
             self._trend.add(reading)
             self._outdated = True
         status = reading.status
@@ -86,7 +86,7 @@ class Screen:
             self._choose(self._live)
         self._beat_ticks = _BEAT_TICKS if beat else max(0, self._beat_ticks - 1)
         self._update_live(OK if status == HELD and reading.held == HELD_RR else status)
-        limit = self._settings.display_timeout_s * (1000 // TICK_MS)
+        limit = self._settings.display_timeout_s * 1000 // TICK_MS
         self._idle_ticks = min(self._idle_ticks + 1, limit) if idle else 0
         lit = not limit or self._idle_ticks < limit
         self._check_in -= 1
@@ -96,7 +96,7 @@ class Screen:
         self._sweep()
 
     def step(self) -> bool:
-        """Draw one part or send one piece. False if the OLED is up to date."""
+        """Draw one part or send a few cells. False if nothing is left to do."""
         if not (self._connected and self._lit):
             return False
         if self._pages_to_erase:
@@ -105,7 +105,8 @@ class Screen:
             return True
         if self._outdated:
             self._outdated = self._view.draw(self._reading)
-            return True
+            if self._outdated:
+                return True
         try:
             return self._panel.send()
         except OSError:

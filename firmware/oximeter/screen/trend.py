@@ -8,7 +8,7 @@ from .panel import WIDTH, Panel
 from .widgets import SmallNumber
 
 _POINTS = const(100)
-POINT_MS = const(3000)
+POINT_MS = const(3040)  # a whole number of ticks
 _LEFT = WIDTH - _POINTS
 _COLUMNS_PER_STEP = const(10)
 

@@ -8,6 +8,7 @@ from .panel import WIDTH, Panel
 
 _DASH = const(10)  # after the digits in each font
 _BLANK = const(11)
+_GAP = const(5)  # columns
 _STRIPES = const(0x55)
 LINE_LENGTH = const(21)
 
@@ -85,8 +86,6 @@ class SmallNumber:
 class Wave:
     """A filled trace that sweeps from left to right behind a short gap."""
 
-    _GAP = 5
-
     def __init__(self, panel: Panel, page: int) -> None:
         self.pages = 0  # from `page` down; a message takes some
         self._panel = panel
@@ -98,14 +97,10 @@ class Wave:
 
     def draw(self, level: int) -> None:
         """Add a column for a `level` from 0 to 255."""
-        panel, x = self._panel, self._x
-        ahead = (x + self._GAP) % WIDTH
-        rows = 8 * self.pages
-        empty = rows - 1 - (level * (rows - 2) >> 8)  # rows above the trace; two at least
-        for page in range(self._page, self._page + self.pages):
-            panel.put(page, x, 0xFF if empty <= 0 else 0 if empty > 7 else 0xFF << empty & 0xFF)
-            panel.put(page, ahead, 0)
-            empty -= 8
+        x, pages = self._x, self.pages
+        rows = 8 * pages
+        self._panel.bar(self._page, pages, x, rows - 1 - (level * (rows - 2) >> 8))  # two rows stay clear
+        self._panel.bar(self._page, pages, (x + _GAP) % WIDTH, rows)
         self._x = (x + 1) % WIDTH
 
 
