@@ -40,6 +40,7 @@ class Baselines:
         self._heights = zeros("H", 2 * self.delay + 2)
         self._events = zeros("H", self.span)  # two bits for each baseline: it was crossed, it turned
         self._fields = zeros("i", _FIELDS * self.count)
+        self.start(0)
 
     def start(self, height: int) -> None:
         """Begin as if the height had always been this."""

@@ -48,14 +48,14 @@ class BreathSpectrum:
         self._top_bin = clamp((hr_x10 + BIN_X10) // (2 * BIN_X10) - 1, _LOWEST_BIN, BINS - 1)
 
     def add(self, bank: Resonators) -> None:
-        """Move the average toward a bank's spectrum: the clearer its peak, the further.
+        """Every 0.8 s, move the average toward a bank's spectrum: the clearer its peak, the further.
 
         So the series that shows the breathing prevails, and a poor signal is averaged for longer.
         """
         latest, recent, average = self._latest, self._recent, self._average
         to_share_q14 = (_WHOLE << 14) // (bank.power(latest) + _QUIET_POWER)
         clarity_q8 = max(self._find_peaks(latest) * to_share_q14 >> 21, 16)
-        weight_q12 = min(clarity_q8 * clarity_q8 * 400 // self._average_ms, 1024)
+        weight_q12 = min(clarity_q8 * clarity_q8 * 800 // self._average_ms, 1024)
         for k in range(BINS):
             share = latest[k] * to_share_q14 >> 14
             # A second average, four times as quick, pulls down the peak of a rate that has ended.
@@ -64,7 +64,7 @@ class BreathSpectrum:
             slow = average[k]
             slow += (share - slow) * weight_q12 + 2048 >> 12
             average[k] = slow if slow < 2 * quick else 2 * quick
-        self._support += ((_around(latest, self._bin) * to_share_q14 >> 14) - self._support) >> 3
+        self._support += ((_around(latest, self._bin) * to_share_q14 >> 14) - self._support) // 5
 
     def rate_x10(self) -> int:
         """The rate of the strongest peak; 0 if it is in doubt."""

@@ -1,11 +1,11 @@
 """A running spectrum of a slow signal: one leaky resonator for each breathing rate."""
 
 from array import array
-from math import cos, exp, pi, sqrt
+from math import cos, exp, pi
 
 from micropython import const
 
-from .integers import fill, zeros
+from .integers import fill, isqrt, zeros
 from .modulation import SAMPLE_MS
 
 BINS = const(28)
@@ -13,12 +13,12 @@ BIN_X10 = const(15)  # bin k rings at (k + 1) * 1.5 per minute
 
 
 def poles(ring_ms: int) -> tuple:
-    """For resonators that ring for `ring_ms`: the real and imaginary parts, and the squared size, in Q11."""
+    """For resonators that ring for `ring_ms`: (real_q11, imaginary_q11, square_q10 of the size)."""
     size_q11 = 2048 * exp(-SAMPLE_MS / ring_ms)
-    square_q11 = round(size_q11 * size_q11 / 2048)
+    square_q10 = round(size_q11 * size_q11 / 4096)
     real_q11 = [round(size_q11 * cos(2 * pi * (k + 1) * BIN_X10 * SAMPLE_MS / 600000)) for k in range(BINS)]
-    imaginary_q11 = [round(sqrt(2048 * square_q11 - real * real)) for real in real_q11]
-    return array("h", real_q11), array("h", imaginary_q11), square_q11
+    imaginary_q11 = [isqrt(4096 * square_q10 - real * real) for real in real_q11]
+    return array("h", real_q11), array("h", imaginary_q11), square_q10
 
 
 class Resonators:
@@ -28,7 +28,7 @@ class Resonators:
     """
 
     def __init__(self, poles: tuple) -> None:
-        self._real_q11, self._imaginary_q11, self._square_q11 = poles
+        self._real_q11, self._imaginary_q11, self._square_q10 = poles
         self._newer = zeros("i", BINS)
         self._older = zeros("i", BINS)
 
@@ -39,10 +39,10 @@ class Resonators:
 
     def step(self, sample: int) -> None:
         """Take one sample."""
-        real_q11, square_q11 = self._real_q11, self._square_q11
+        real_q11, square_q10 = self._real_q11, self._square_q10
         newer, older = self._newer, self._older
         for k in range(BINS):
-            older[k] = ((2 * real_q11[k] * newer[k] - square_q11 * older[k]) >> 11) + sample
+            older[k] = ((real_q11[k] * newer[k] - square_q10 * older[k]) >> 10) + sample
         self._newer, self._older = older, newer
 
     def power(self, out: array) -> int:

@@ -31,7 +31,7 @@ _STALE_MS = const(4000)
 
 
 class Estimator(Method):
-    """feed() moves one series on per chunk; the stages take in one series' spectrum per interval."""
+    """feed() takes new beats and moves one of the series on."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -45,7 +45,7 @@ class Estimator(Method):
         self._series = [Modulation() for _ in range(_SERIES)]
         self._banks = [Resonators(shared_poles) for _ in range(_SERIES)]
         self._spectrum = breath_spectrum.BreathSpectrum(context.config)
-        self.stages = (self._accumulate, self._report)
+        self.stages = (self._rate,)
 
     def reset(self) -> None:
         for i in range(_SERIES):
@@ -53,7 +53,7 @@ class Estimator(Method):
             self._banks[i].reset()
         self._spectrum.reset()
         self._taken = self.context.beats.newest
-        self._turn = self._spectrum_turn = self._rate_x10 = self._peak_q4 = self._valley_q4 = 0
+        self._turn = self._run = self._rate_x10 = self._peak_q4 = self._valley_q4 = 0
         self._unused_ms = _STALE_MS
 
     def feed(self) -> None:
@@ -116,15 +116,15 @@ class Estimator(Method):
         ahead_ms += (self._turn - series - 1) % _SERIES * CHUNK_MS  # the series take turns
         self._series[series].add(clamp(change, -_LARGEST_CHANGE, _LARGEST_CHANGE), floor, ahead_ms)
 
-    def _accumulate(self) -> None:
-        if self.context.draft.hr_x10 > 0:
-            self._spectrum.limit(self.context.draft.hr_x10)
-        self._spectrum_turn = (self._spectrum_turn + 1) % _SERIES
-        self._spectrum.add(self._banks[self._spectrum_turn])
-
-    def _report(self) -> None:
-        draft = self.context.draft
-        if self._spectrum_turn & 1:  # the average moves too slowly to be worth searching every time
-            self._rate_x10 = self._spectrum.rate_x10()
+    def _rate(self) -> None:
+        """The spectra change slowly, so intervals take turns to add one and to search the average."""
+        draft, spectrum = self.context.draft, self._spectrum
+        run = self._run = (self._run + 1) % (2 * _SERIES)
+        if draft.hr_x10 > 0:
+            spectrum.limit(draft.hr_x10)
+        if run & 1:
+            spectrum.add(self._banks[run >> 1])
+        else:
+            self._rate_x10 = spectrum.rate_x10()
         if draft.hr_x10 > 0 and self._unused_ms < _STALE_MS and self.context.wave.age_ms >= self._settle_ms:
             draft.rr_x10 = self._rate_x10

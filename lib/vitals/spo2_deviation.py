@@ -4,7 +4,7 @@ from micropython import const
 
 from . import highpass, outliers, pressure
 from .calibration import LARGEST_R_X1000
-from .integers import mul_div
+from .integers import clamp, mul_div
 from .method import BLANK, Context, Method
 from .reading import SWAPPED
 
@@ -43,7 +43,7 @@ class Estimator(Method):
         self._by_extremes.reset()
         self._beat = self.context.beats.newest
         self._ir_peak = self._ir_valley = self._red_peak = self._red_valley = 0
-        self._ir_height = self._red_height = 0
+        self._ir_height = self._red_height = self._levels_x1000 = self._excess_x1000 = 0
 
     def feed(self) -> None:
         self._ir.feed()
@@ -64,22 +64,19 @@ class Estimator(Method):
             self._pressure.add(self._ir_peak, -self._ir_valley)
             self._ir_peak = self._ir_valley = self._red_peak = self._red_valley = 0
 
-    def _ratio_x1000(self, red_size: int, ir_size: int) -> int:
-        """R from the size of the pulse in each channel; 0 while there is no pulse."""
-        wave = self.context.wave
-        if self.context.draft.hr_x10 <= 0 or red_size <= 0 or ir_size <= 0:
-            return 0
-        ratio = mul_div(mul_div(red_size, 1000, ir_size), wave.level(wave.ir), wave.level(wave.red))
-        return max(1, min(ratio, LARGEST_R_X1000) - self._pressure.excess_x1000(self.context))
-
     def _add(self, ratios_x1000: outliers.OutlierFilter, red_size: int, ir_size: int) -> bool:
         """Average R, but judge its outliers by the saturation that they stand for."""
-        ratio = self._ratio_x1000(red_size, ir_size)
+        if red_size <= 0 or ir_size <= 0 or self.context.draft.hr_x10 <= 0:
+            return ratios_x1000.add(0)
+        ratio = clamp(mul_div(red_size, self._levels_x1000, ir_size) - self._excess_x1000, 1, LARGEST_R_X1000)
         miss_x10 = self._calibration.spo2_x10(ratio) - self._calibration.spo2_x10(ratios_x1000.mean)
         return ratios_x1000.judge(ratio, miss_x10)
 
     def _saturation(self) -> None:
+        wave = self.context.wave
         deviation, extremes = self._by_deviation, self._by_extremes
+        self._levels_x1000 = 1000 * wave.level(wave.ir) // wave.level(wave.red)
+        self._excess_x1000 = self._pressure.excess_x1000(self.context)
         by_deviation = self._add(deviation, self._red.deviation_q4(), self._ir.deviation_q4())
         by_extremes = self._add(extremes, self._red_height, self._ir_height)
         if not (by_deviation and by_extremes):

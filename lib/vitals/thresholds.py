@@ -37,10 +37,14 @@ class Threshold:
     def feed(self, block_q4: array, debounce_ms: int) -> None:
         """Take a high-passed block. A crossing within `debounce_ms` of the last does not count."""
         sign, extremes = self._sign, self._extremes_q4
-        extremes[self._block] = max(block_q4) if sign > 0 else -min(block_q4)
+        extreme = extremes[self._block] = max(block_q4) if sign > 0 else -min(block_q4)
         self._block = (self._block + 1) % len(extremes)
         threshold = max(extremes) * self._percent // 100
         since_ms, beyond = self._since_ms, self._beyond
+        if extreme <= threshold:  # as in most blocks
+            self._since_ms = min(since_ms + BLOCK_MS, _NEVER_MS)
+            self._beyond = False
+            return
         for sample in block_q4:
             since_ms += STEP_MS
             if sign * sample <= threshold:
