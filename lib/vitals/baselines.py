@@ -56,7 +56,8 @@ class Baselines:
 
     def add(self, height: int) -> None:
         """Take the next height, under 2**16."""
-        heights, fields, sides = self._heights, self._fields, self._sides
+        heights, fields = self._heights, self._fields
+        sides = self._sides
         size = len(heights)
         clock = self._clock = (self._clock + 1) % (size * self.span)
         heights[clock % size] = height

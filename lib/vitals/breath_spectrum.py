@@ -52,7 +52,8 @@ class BreathSpectrum:
 
         So the series that shows the breathing prevails, and a poor signal is averaged for longer.
         """
-        latest, recent, average = self._latest, self._recent, self._average
+        latest = self._latest
+        recent, average = self._recent, self._average
         to_share_q14 = (_WHOLE << 14) // (bank.power(latest) + _QUIET_POWER)
         clarity_q8 = max(self._find_peaks(latest) * to_share_q14 >> 21, 16)
         weight_q12 = min(clarity_q8 * clarity_q8 * 800 // self._average_ms, 1024)

@@ -40,7 +40,8 @@ class HighPass:
         chunks = self._chunks = (self._chunks + 1) % (2 * len(self._deviations_q4))
         if chunks & 1:
             return False
-        ring, stride, block = self._ring, self._stride, self.block_q4
+        ring, stride = self._ring, self._stride
+        block = self.block_q4
         length = 2 * self._half + 1
         to_centre, to_oldest = self._half * stride, length * stride
         i = self._wave.end - 1 - len(block) * stride

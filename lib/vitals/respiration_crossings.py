@@ -51,7 +51,8 @@ class Estimator(Method):
         self._position = (self._baselines.count - 1) * self._damping  # in intervals; starts at the longest
 
     def _rate(self) -> None:
-        beats, draft, lines = self.context.beats, self.context.draft, self._baselines
+        beats, draft = self.context.beats, self.context.draft
+        lines = self._baselines
         if not self._runs and draft.hr_x10 <= 0:
             return
         height = clamp((beats.peak_q4[beats.newest] - beats.valley_q4[beats.newest]) >> 4, 0, _LARGEST_HEIGHT)

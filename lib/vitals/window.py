@@ -23,8 +23,8 @@ class Extreme:
 
     def feed(self, highpass: HighPass, window_ms: int) -> int:
         """Take a fresh block. For a new extreme, set level_q4 and return its age in ms; else return 0."""
-        sign = self._sign
-        best, age_ms, turned = self._best, self._age_ms, self._turned
+        sign, best = self._sign, self._best
+        age_ms, turned = self._age_ms, self._turned
         found_ms = 0
         left_ms = BLOCK_MS
         for sample in highpass.block_q4:
@@ -32,15 +32,18 @@ class Extreme:
             left_ms -= STEP_MS
             age_ms += STEP_MS
             if sample > best:
-                best, age_ms, turned = sample, 0, True
+                best, age_ms = sample, 0
+                turned = True
             elif age_ms >= window_ms:  # also when the window has just shrunk past the candidate
                 if turned:
                     found_ms = age_ms + left_ms
                     self.level_q4 = (
                         highpass.level_q4(found_ms) if found_ms < BLOCK_MS else self._best_level_q4
                     )
-                best, age_ms, turned = sample, 0, False
+                best, age_ms = sample, 0
+                turned = False
         if age_ms < BLOCK_MS:
             self._best_level_q4 = highpass.level_q4(age_ms)
-        self._best, self._age_ms, self._turned = best, age_ms, turned
+        self._best, self._age_ms = best, age_ms
+        self._turned = turned
         return found_ms
