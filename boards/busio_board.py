@@ -70,6 +70,7 @@ class BusioBoard:
 
 class CircuitPythonBoard(BusioBoard):
     def __init__(self, pins: "dict[str, Any]") -> None:
+        print()  # or the terminal title that CircuitPython has just sent would begin the CSV header
         super().__init__(pins)
         self.ticks_ms = supervisor.ticks_ms
         self._console = usb_cdc.console  # None if boot.py turned it off

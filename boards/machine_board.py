@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _WATCHDOG_MS = const(8000)  # the RP2040's longest
+_timers: "list[Any]" = []  # a timer stops once it is collected
 
 
 class I2C:
@@ -72,8 +73,6 @@ def _output(pin: "Any", level: int) -> "Any":
 class MachineBoard:
     """See `Board` for what each member does."""
 
-    _feeder: "Any"  # on the class, since a timer stops once it is collected
-
     def __init__(self, pins: "dict[str, Any]") -> None:
         _output(pins.get("power"), 1)
         scl, sda = machine.Pin(pins["scl"]), machine.Pin(pins["sda"])
@@ -118,8 +117,8 @@ class MachineBoard:
 
     def release_watchdog(self) -> None:
         if self._watchdog:  # it cannot be stopped, so a timer goes on feeding it
-            MachineBoard._feeder = machine.Timer(0 if sys.platform == "esp32" else -1)
-            MachineBoard._feeder.init(period=1000, callback=lambda _: self.feed_watchdog())
+            _timers.append(machine.Timer(0 if sys.platform == "esp32" else -1))
+            _timers[-1].init(period=1000, callback=lambda _: self.feed_watchdog())
 
 
 def _ready(poller: "Any") -> bool:

@@ -5,10 +5,10 @@ import time
 import board
 import busio
 
-from ob1203 import OB1203
+from ob1203 import OB1203, Ppg
 
 sensor = OB1203(busio.I2C(board.GP5, board.GP4, frequency=400_000))
-sensor.start_ppg(ir_current=200, red_current=200)  # 49 mA each, 100 samples a second
+sensor.start(Ppg(ir_current=200, red_current=200))  # 49 mA each, 100 samples a second
 ir, red = [0] * 16, [0] * 16
 for _ in range(100):
     time.sleep(0.05)  # the FIFO holds 0.16 s

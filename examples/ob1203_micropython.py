@@ -4,11 +4,11 @@ import time
 
 import machine
 
-from ob1203 import OB1203
+from ob1203 import OB1203, Ppg
 from oximeter_boards.machine_board import I2C
 
 sensor = OB1203(I2C(machine.I2C(0, scl=machine.Pin(5), sda=machine.Pin(4))))
-sensor.start_ppg(ir_current=200, red_current=200)  # 49 mA each, 100 samples a second
+sensor.start(Ppg(ir_current=200, red_current=200))  # 49 mA each, 100 samples a second
 ir, red = [0] * 16, [0] * 16
 for _ in range(100):
     time.sleep(0.05)  # the FIFO holds 0.16 s

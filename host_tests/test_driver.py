@@ -1,7 +1,7 @@
 import pytest
 
 import ob1203
-from ob1203 import OB1203, SensorError
+from ob1203 import OB1203, Ppg, Proximity, SensorError
 from ob1203.light import LIGHT_INTERRUPT, Light
 from oximeter_boards.virtual import StillTarget, VirtualBoard
 
@@ -51,7 +51,7 @@ def test_an_unacknowledged_reset_is_tolerated(board):
             raise OSError(5, "EIO")
 
     board.chip.write = reset_without_acknowledging
-    OB1203(board.i2c, board.sleep_ms).start_ppg()
+    OB1203(board.i2c, board.sleep_ms).start(Ppg())
     assert board.chip.mode == "ppg2"
 
 
@@ -59,19 +59,19 @@ def test_a_register_that_does_not_take_its_value_is_named(board, sensor):
     write = board.chip.write
     board.chip.write = lambda data: write(data[:1] if data[0] == 0x35 else data)
     with pytest.raises(SensorError, match="0x35"):
-        sensor.start_ppg()
+        sensor.start(Ppg())
 
 
 def test_the_defaults_are_the_recommended_registers(board, sensor):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     registers = board.chip.registers
     assert [registers[at] for at in (0x35, 0x36, 0x37, 0x2C, 0x2E, 0x2F)] == [0x4A, 0x31, 0x1C, 0x20, 9, 0]
-    sensor.start_proximity()
+    sensor.start(Proximity())
     assert (registers[0x19], registers[0x1A]) == (0x1A, 0x15)
 
 
 def test_ten_pairs_raise_intb_and_reading_releases_it(board, sensor):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     board.sleep_ms(95)
     assert board.intb()
     board.sleep_ms(10)
@@ -83,7 +83,7 @@ def test_ten_pairs_raise_intb_and_reading_releases_it(board, sensor):
 
 
 def test_one_led(board, sensor):
-    sensor.start_ppg(leds=1, conversion_hz=3200, average=32)
+    sensor.start(Ppg(leds=1, conversion_hz=3200, average=32))
     board.sleep_ms(255)
     ir = [0] * 32
     assert sensor.read_fifo(ir) == 24
@@ -91,7 +91,7 @@ def test_one_led(board, sensor):
 
 
 def test_currents_gain_and_width_scale_the_counts(board, sensor):
-    sensor.start_ppg(50, 100, 20, conversion_hz=400, average=4, width_us=481)
+    sensor.start(Ppg(50, 100, 20, conversion_hz=400, average=4, width_us=481))
     board.sleep_ms(25)
     (ir,), (red,) = read(sensor)
     assert (ir, red) == pytest.approx((198_800 / 8 * 2 * 481 / 130, 49_700 / 4 * 2 * 481 / 130), rel=0.01)
@@ -116,7 +116,7 @@ def test_currents_gain_and_width_scale_the_counts(board, sensor):
 def test_illegal_ppg_settings_are_refused_before_any_write(board, sensor, options):
     before = board.bus.busy_us
     with pytest.raises(ValueError, match=next(reversed(options)) if "width_us" not in options else "allow"):
-        sensor.start_ppg(**options)
+        sensor.start(Ppg(**options))
     assert board.bus.busy_us == before
 
 
@@ -125,13 +125,13 @@ def test_illegal_ppg_settings_are_refused_before_any_write(board, sensor, option
 )
 def test_proximity_pulses_must_fit_their_period(sensor, pulses, width_us, period_us):
     with pytest.raises(ValueError, match="do not fit"):
-        sensor.start_proximity(pulses=pulses, width_us=width_us, period_us=period_us)
-    sensor.start_proximity(pulses=pulses // 2, width_us=width_us, period_us=period_us)
+        sensor.start(Proximity(pulses=pulses, width_us=width_us, period_us=period_us))
+    sensor.start(Proximity(pulses=pulses // 2, width_us=width_us, period_us=period_us))
 
 
 def test_proximity_interrupts_above_its_threshold(board, sensor):
     board.chip.target = card = StillTarget(0.01)
-    sensor.start_proximity(above=1000)
+    sensor.start(Proximity(above=1000))
     board.sleep_ms(1000)
     assert board.intb() and 0 < sensor.proximity < 1000
     card.reflectance = 1
@@ -140,21 +140,21 @@ def test_proximity_interrupts_above_its_threshold(board, sensor):
 
 
 def test_equal_pointers_mean_empty_or_full_as_the_flag_says(board, sensor):
-    sensor.start_ppg(conversion_hz=400, average=8)
+    sensor.start(Ppg(conversion_hz=400, average=8))
     assert read(sensor) == ([], [])
     board.sleep_ms(325)
     assert len(read(sensor)[0]) == 15 and not sensor.overflowed
 
 
 def test_a_small_buffer_leaves_the_rest_in_the_fifo(board, sensor):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     board.sleep_ms(101)
     assert [len(read(sensor, 4)[0]) for _ in range(3)] == [4, 4, 1]
 
 
 @pytest.mark.parametrize(("wait_ms", "claimed_ms"), [(175, 0), (5000, 0), (50, 161)])
 def test_an_overflow_is_reported_and_the_channels_stay_in_order(board, sensor, wait_ms, claimed_ms):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     board.sleep_ms(wait_ms)
     assert read(sensor, elapsed_ms=claimed_ms) == ([], []) and sensor.overflowed
     board.sleep_ms(50)
@@ -163,7 +163,7 @@ def test_an_overflow_is_reported_and_the_channels_stay_in_order(board, sensor, w
 
 
 def test_a_read_cut_off_between_ir_and_red_is_flushed(board, sensor):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     board.sleep_ms(15)
     read(sensor)
     board.sleep_ms(100)
@@ -186,7 +186,7 @@ def test_a_read_cut_off_between_ir_and_red_is_flushed(board, sensor):
 
 
 def test_a_brown_out_is_reported(board, sensor):
-    sensor.start_ppg()
+    sensor.start(Ppg())
     board.chip.power_on()
     board.sleep_ms(20)
     with pytest.raises(SensorError, match="lost power"):
@@ -195,8 +195,8 @@ def test_a_brown_out_is_reported(board, sensor):
 
 def test_the_trims_are_zero_for_ppg_and_restored_after(board, sensor):
     factory = board.chip.value(0x42)
-    for restore in (sensor.start_proximity, sensor.stop):
-        sensor.start_ppg()
+    for restore in (lambda: sensor.start(Proximity()), sensor.stop):
+        sensor.start(Ppg())
         assert board.chip.value(0x42) == 0
         restore()
         assert board.chip.value(0x42) == factory != 0
@@ -210,6 +210,6 @@ def test_light_and_colour(board, sensor):
     light.interrupt_outside(0, 1500, "red")
     board.sleep_ms(150)
     assert not board.intb() and sensor.read_status() & LIGHT_INTERRUPT
-    sensor.start_ppg()
+    sensor.start(Ppg())
     with pytest.raises(ValueError, match="during PPG"):
         Light(sensor)

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 
-from ob1203 import OB1203
+from ob1203 import OB1203, Ppg
 from oximeter_boards.virtual import ModelFinger, StillTarget, VirtualBoard
 from oximeter_host.bench.noise import Channel, fit_model
 from oximeter_host.cli import main
@@ -23,7 +23,7 @@ def from_sensor(path, target, averages=16, seconds=30, seed=0):
     """Through the real driver and the virtual chip's registers, at 100 samples/s."""
     board = VirtualBoard(target, seed=seed)
     sensor = OB1203(board.i2c, board.sleep_ms)
-    sensor.start_ppg(conversion_hz=100 * averages, average=averages)
+    sensor.start(Ppg(conversion_hz=100 * averages, average=averages))
     ir, red, rows = [0] * 16, [0] * 16, []
     while len(rows) < 100 * seconds:
         board.sleep_ms(100)

@@ -2,6 +2,7 @@
 
 from micropython import const
 
+FIRST_CURRENT = const(400)  # suits a usual finger, at gain x1
 _TARGET = const(196_608)  # counts
 _CLIPPED = const(255_000)
 _IR_MOST = const(1023)  # current codes
@@ -28,8 +29,7 @@ class Agc:
         self.restart()
 
     def restart(self) -> None:
-        """Begin from the setting for a usual finger."""
-        self.ir_current = self.red_current = 400
+        self.ir_current = self.red_current = FIRST_CURRENT
         self.gain_x10 = 10
         self._steady = self._dark = 0
 

@@ -20,7 +20,7 @@ _RAW = const(1)
 _PLOTTER = const(2)
 _COMMANDS = b"rwps"  # after a "!": one for each of MODES, and then the settings' own
 
-_CAPACITY = const(640)
+_CAPACITY = const(384)
 _LONGEST_ROW = const(72)
 _LONGEST_NOTE = const(200)
 _INDEX_MASK = const(0x1FFFFFFF)

@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ob1203 import FIFO_ALMOST_FULL, OB1203
+from ob1203 import FIFO_ALMOST_FULL, OB1203, Ppg, Proximity
 from ob1203.registers import ADDRESS, Registers
 
 from .ticks import between
@@ -74,10 +74,10 @@ class Doctor:
         read = self._registers.read
         self._say(f"INFO identity: part ID {read(_PART_ID):#x}, factory trims {read(_TRIMS, 2):#x}")
         # Each raises, and names the register, unless all that it wrote reads back.
-        self._sensor.start_proximity()
+        self._sensor.start(Proximity())
         self._board.sleep_ms(250)
         self._say(f"INFO proximity: {self._sensor.proximity} at half the firmware's LED current")
-        self._sensor.start_ppg(_TEST_CURRENT, _TEST_CURRENT)
+        self._sensor.start(Ppg(_TEST_CURRENT, _TEST_CURRENT))
         self._say("PASS registers: the reset values are as expected, and the settings read back")
 
     def _check_intb(self) -> None:

@@ -4,7 +4,7 @@ from array import array
 
 from micropython import const
 
-from ob1203 import FIFO_ALMOST_FULL, OB1203, PROXIMITY_INTERRUPT
+from ob1203 import FIFO_ALMOST_FULL, OB1203, PROXIMITY_INTERRUPT, Ppg, Proximity
 from vitals.reading import MOTION, NO_FINGER, SATURATED, SETTLING
 
 from . import agc
@@ -45,8 +45,9 @@ class Probe:
         self.fault: OSError | None = None
         self.intb_stuck = False
         self._board = board
-        self._threshold = settings.proximity_threshold
         self._sample_ms = 1000 // settings.vitals.rate_hz
+        self._proximity = Proximity(above=settings.proximity_threshold, current=_PROXIMITY_CURRENT)
+        self._ppg = Ppg(agc.FIRST_CURRENT, agc.FIRST_CURRENT, average=16 * self._sample_ms // 10, batch=1)
         self._armed = not (settings.start_button and board.button)
         self._ir = array("i", bytes(4 * 16))
         self._red = array("i", bytes(4 * 16))
@@ -73,7 +74,7 @@ class Probe:
         wait_ms = self._period_ms - between(self._served, self._board.ticks_ms())
         asked = intb and self._state > _STANDBY and not intb()
         if self._in_band and not (asked or self._deferred or wait_ms <= (-_INTB_LATE_MS if intb else 0)):
-            return wait_ms
+            return wait_ms if wait_ms > 0 else 1
         self._busy = True
         try:
             deferred, self._deferred = self._deferred, None
@@ -141,7 +142,6 @@ class Probe:
             self._sensor = OB1203(self._board.i2c, self._board.sleep_ms)
             self._opened = True
         if self._locked_reach:  # the fault broke into a measurement, so the finger may still be there
-            self.agc.restart()
             self._begin_touch(SETTLING)
         else:
             self._sensor.reset()
@@ -151,19 +151,15 @@ class Probe:
     def _wait(self) -> None:
         self.finger = False
         self._locked_reach = 0
-        self.agc.restart()
         if self._armed:
-            self._sensor.start_proximity(above=self._threshold, current=_PROXIMITY_CURRENT)
+            self._sensor.start(self._proximity)
             self._enter(_PROXIMITY, NO_FINGER, _IDLE_POLL_MS)
         else:
             self._enter(_STANDBY, STANDBY, _IDLE_POLL_MS)
 
     def _begin_touch(self, status: int) -> None:
-        control = self.agc
-        average = 16 * self._sample_ms // 10
-        self._sensor.start_ppg(
-            control.ir_current, control.red_current, control.gain_x10, average=average, batch=1
-        )
+        self.agc.restart()
+        self._sensor.start(self._ppg)
         self._enter(_ADJUSTING, status, self._sample_ms)
 
     def _read(self) -> int:

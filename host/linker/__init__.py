@@ -1,7 +1,7 @@
 """Links the firmware for MicroPython, where every module and every distinct name costs heap.
 
 The source stays small files with long names. For the board, `flatten` joins the modules, `prune`
-drops what nothing uses, `shorten` reuses a few short names, and `split` sets aside what only
+drops what nothing uses, `shorten` reuses names that cost nothing, and `split` sets aside what only
 start-up needs. No statement changes its meaning.
 """
 
@@ -12,7 +12,7 @@ from vitals.config import SLOTS
 
 from .flatten import Program, bound_in
 from .prune import prune
-from .shorten import shorten
+from .shorten import favour_common_names, shorten
 from .split import loaded, split, start_up_only
 
 RESIDENT = "oximeter_linked"
@@ -64,6 +64,7 @@ def link(modules: dict[str, bytes], entry: bytes) -> dict[str, bytes]:
         if borrowed := loaded(plugin) & bound_in(core) - bound_in(plugin):
             plugin.body[:0] = ast.parse(f"from {RESIDENT} import {', '.join(sorted(borrowed))}").body
         files[f"{RESIDENT}/{name}.py"] = plugin
+    favour_common_names(core)
     return {path: _source(tree) for path, tree in files.items()}
 
 

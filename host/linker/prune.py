@@ -1,8 +1,9 @@
 """Drops the globals and methods that nothing mentions."""
 
 import ast
+from collections import Counter
 
-from .flatten import is_global
+from .flatten import bound_in, is_global, is_name
 
 
 def prune(units: list[ast.Module]) -> None:
@@ -11,7 +12,7 @@ def prune(units: list[ast.Module]) -> None:
     mentioned |= {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     mentioned |= strings(units)
     mentioned_or_needed = mentioned | {None}
-    dropped = False
+    dropped = _drop_overridden(nodes)
     for scope in nodes:
         if isinstance(scope, ast.Module | ast.ClassDef):
             kept = [line for line in scope.body if _defines(line, scope) in mentioned_or_needed]
@@ -19,6 +20,27 @@ def prune(units: list[ast.Module]) -> None:
             scope.body = kept or [ast.Pass()]
     if dropped:
         prune(units)
+
+
+def _drop_overridden(nodes: list[ast.AST]) -> bool:
+    """Where a class only serves as the base of one other, what that one overrides cannot be reached."""
+    classes = {node.name: node for node in nodes if isinstance(node, ast.ClassDef)}
+    uses = Counter(node.id for node in nodes if isinstance(node, ast.Name))
+    through_super = {
+        node.attr
+        for node in nodes
+        if isinstance(node, ast.Attribute)
+        and isinstance(node.value, ast.Call)
+        and is_name(node.value.func, "super")
+    }
+    dropped = False
+    for cls in classes.values():
+        overridden = bound_in(cls) - through_super
+        while cls.bases and (base := classes.get(ast.unparse(cls.bases[0]))) and uses[base.name] == 1:
+            kept = [line for line in base.body if _defines(line, base) not in overridden]
+            dropped |= len(kept) < len(base.body)
+            base.body, cls = kept or [ast.Pass()], base
+    return dropped
 
 
 def strings(units: list[ast.Module]) -> set[str]:

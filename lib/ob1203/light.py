@@ -22,7 +22,7 @@ _INTERRUPT_SOURCES = ("clear", "green", "red", "blue")
 
 
 class Light:
-    """Starts measuring light. Runs alone or after start_proximity(); any new mode ends it."""
+    """Starts measuring light. Runs alone or beside proximity; any new mode ends it."""
 
     def __init__(
         self, sensor: OB1203, *, colour: bool = True, gain: int = 3, bits: int = 18, period_ms: int = 100

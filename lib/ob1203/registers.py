@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from busio import I2C
 
 ADDRESS = const(0x53)
+FIFO_WORDS = const(32)
 
 
 class SensorError(OSError):
@@ -25,6 +26,19 @@ def bounded(name: str, value: int, highest: int) -> int:
     if not 0 <= value <= highest:
         raise ValueError(f"{name} must be 0 to {highest}, not {value}")
     return value
+
+
+def check_leds(ir_current: int, red_current: int, gain_x10: int) -> int:
+    """Returns the gain's code."""
+    bounded("ir_current", ir_current, 1023)
+    bounded("red_current", red_current, 511)
+    return field("gain_x10", gain_x10, (10, 15, 20, 40))
+
+
+def check_batch(batch: int, leds: int) -> int:
+    if batch not in (0, 1) and not 16 < batch * leds <= FIFO_WORDS:
+        raise ValueError(f"batch must be 0, 1 or {16 // leds + 1} to {FIFO_WORDS // leds}, not {batch}")
+    return batch
 
 
 class Registers:

@@ -51,6 +51,10 @@ class LiveView:
         self.wave.pages = 0
         self._next_line = 0
 
+    def wave_ready(self) -> bool:
+        """False while the wave's area is being shared out anew."""
+        return self._message_drawn is self.message and self._next_line == self.lines
+
     def draw(self, reading: Reading) -> bool:
         """Bring one part up to date."""
         held, pi_x100 = reading.held, reading.pi_x100

@@ -71,10 +71,12 @@ class Panel:
             self._any_dirty = True
 
     def bar(self, page: int, pages: int, x: int, empty: int) -> None:
-        """One column, lit but for `empty` rows at the top."""
+        """One column, lit but for `empty` rows at the top, and two at the bottom if anything is below."""
         frame = self._frame
         for row in range(page, page + pages):
             column = 0xFF if empty <= 0 else 0 if empty > 7 else 0xFF << empty & 0xFF
+            if row + 1 == page + pages < self.pages:
+                column &= 0x3F
             if frame[1 + row * WIDTH + x] != column:
                 frame[1 + row * WIDTH + x] = column
                 self._dirty[row] |= 1 << (x >> 3)

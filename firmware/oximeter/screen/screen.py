@@ -146,6 +146,8 @@ class Screen:
 
     def _sweep(self) -> None:
         visible = self._connected and self._view is self._live
+        if visible and not self._live.wave_ready():
+            return
         for _ in range(min(self._level_count, 2 if self._level_count < _QUEUE // 2 else 4)):
             if visible:
                 self._live.wave.draw(self._levels[self._first_level])

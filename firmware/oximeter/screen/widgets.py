@@ -8,9 +8,10 @@ from .panel import WIDTH, Panel
 
 _DASH = const(10)  # after the digits in each font
 _BLANK = const(11)
-_GAP = const(5)  # columns
+_GAP = const(3)  # columns, at least
 _STRIPES = const(0x55)
 LINE_LENGTH = const(21)
+_scratch = Text(16)
 
 
 class BigNumber:
@@ -58,7 +59,6 @@ class SmallNumber:
     def __init__(self, panel: Panel, page: int, x: int, length: int, label: bytes, unit: bytes = b"") -> None:
         self._panel, self._page, self._x, self._length = panel, page, x, length
         self._label, self._unit = label, unit
-        self._text = Text(16)
         self.invalidate()
 
     def invalidate(self) -> None:
@@ -69,7 +69,7 @@ class SmallNumber:
         if self._state == state:
             return False
         self._state = state
-        text = self._text
+        text = _scratch
         text.length = 0
         text.word(self._label)
         if value:
@@ -99,8 +99,14 @@ class Wave:
         """Add a column for a `level` from 0 to 255."""
         x, pages = self._x, self.pages
         rows = 8 * pages
-        self._panel.bar(self._page, pages, x, rows - 1 - (level * (rows - 2) >> 8))  # two rows stay clear
-        self._panel.bar(self._page, pages, (x + _GAP) % WIDTH, rows)
+        floor = rows - (3 if self._page + pages < self._panel.pages else 1)
+        self._panel.bar(
+            self._page, pages, x, floor - (level * (floor - 1) >> 8)
+        )  # the top two rows stay clear
+        ahead = (x + _GAP) % WIDTH
+        if not ahead % 8:  # a whole cell at a time, which halves the traffic
+            for page in range(self._page, self._page + pages):
+                self._panel.erase(page, ahead, 8)
         self._x = (x + 1) % WIDTH
 
 

@@ -1,0 +1,92 @@
+"""Settings for OB1203.start(). Each is checked when it is made, so an illegal one never reaches the chip."""
+
+from micropython import const
+
+from .registers import FIFO_WORDS, bounded, check_batch, check_leds, field
+
+_PS_LED_CURR = const(0x17)
+_PS_CAN_PULSES = const(0x19)
+_PS_PWIDTH_PERIOD = const(0x1A)
+_PS_THRES_UP = const(0x1E)
+_PS_THRES_LOW = const(0x20)
+_INT_CFG_1 = const(0x2C)
+_INT_PST = const(0x2D)
+_PPG_PS_GAIN = const(0x2E)
+_PPG_AVG = const(0x35)
+_PPG_PWIDTH_PERIOD = const(0x36)
+
+_GAIN_X1 = const(0x09)
+_AVG_RESERVED = const(0x0A)
+_PULSES_RESERVED = const(0x02)
+
+_POWERS_OF_TWO = (1, 2, 4, 8, 16, 32)
+_PS_PERIODS_US = (3125, 6250, 12500, 25000, 50000, 100000, 200000, 400000)
+_CONVERSION_HZ = (3200, 1600, 1000, 800, 400, 200, 100, 50)
+_FASTEST_HZ = ((3200, 1600, 1000, 400), (1600, 1000, 400, 200))  # by LEDs, then by pulse width
+
+
+class Proximity:
+    """Low-power proximity sensing, with an interrupt when `persistence` more readings pass a threshold."""
+
+    def __init__(
+        self,
+        *,
+        above: int = 0xFFFF,
+        below: int = 0,
+        persistence: int = 2,
+        current: int = 0x100,
+        pulses: int = 8,
+        width_us: int = 42,
+        period_us: int = 100_000,
+    ) -> None:
+        pulse_code = field("pulses", pulses, _POWERS_OF_TWO)
+        width_code = field("width_us", width_us, (26, 42, 71))
+        period_code = field("period_us", period_us, _PS_PERIODS_US)
+        if pulse_code + (width_us == 71) > period_code + 4:
+            raise ValueError(f"{pulses} pulses of {width_us} us do not fit a period of {period_us} us")
+        self._leds = 0
+        self._writes: tuple[tuple[int, int, int], ...] = (  # register, value, size
+            (_PS_LED_CURR, bounded("current", current, 1023), 2),
+            (_PS_CAN_PULSES, pulse_code << 3 | _PULSES_RESERVED, 1),
+            (_PS_PWIDTH_PERIOD, width_code << 4 | period_code, 1),
+            (_PS_THRES_UP, bounded("above", above, 0xFFFF), 2),
+            (_PS_THRES_LOW, bounded("below", below, above), 2),
+            (_INT_PST, bounded("persistence", persistence, 15), 1),
+            (_INT_CFG_1, 1, 1),
+            (_PPG_PS_GAIN, _GAIN_X1, 1),
+        )
+
+
+class Ppg:
+    """`conversion_hz` / `average` samples a second into the FIFO, of IR alone or of IR and red.
+
+    The currents and the gain are as for OB1203.set_leds(). `batch` is as for set_batch(), and by
+    default 10 pairs or 20 single samples.
+    """
+
+    def __init__(
+        self,
+        ir_current: int = 400,
+        red_current: int = 400,
+        gain_x10: int = 10,
+        *,
+        leds: int = 2,
+        conversion_hz: int = 1600,
+        average: int = 16,
+        width_us: int = 130,
+        batch: "int | None" = None,
+    ) -> None:
+        width_code = field("width_us", width_us, (130, 247, 481, 949))
+        period_code = field("conversion_hz", conversion_hz, _CONVERSION_HZ)
+        fastest = _FASTEST_HZ[field("leds", leds, (1, 2))][width_code]
+        if conversion_hz > fastest:
+            raise ValueError(f"{leds} LEDs of {width_us} us allow conversion_hz up to {fastest}")
+        check_leds(ir_current, red_current, gain_x10)
+        self._light = (ir_current, red_current, gain_x10)
+        self._leds = leds
+        self._batch = check_batch(20 // leds if batch is None else batch, leds)
+        self._fifo_ms = FIFO_WORDS * 1000 * average // (leds * conversion_hz)
+        self._writes: tuple[tuple[int, int, int], ...] = (
+            (_PPG_AVG, field("average", average, _POWERS_OF_TWO) << 4 | _AVG_RESERVED, 1),
+            (_PPG_PWIDTH_PERIOD, (width_code + 3) << 4 | period_code, 1),
+        )
