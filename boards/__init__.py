@@ -38,8 +38,10 @@ if TYPE_CHECKING:
             """Keep a started watchdog from resetting the board while the REPL is in use."""
 
 
-def open_board(wiring: "Any") -> "Board":
-    """The board that the module `wiring` describes."""
+def open_board() -> "Board":
+    """The board that wiring.py describes."""
+    import wiring
+
     on_micropython = sys.implementation.name == "micropython"
     table = "MICROPYTHON" if on_micropython else "CIRCUITPYTHON"
     if not hasattr(wiring, table):

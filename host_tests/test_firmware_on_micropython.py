@@ -20,8 +20,8 @@ RIG = [
     ROOT / "host_tests/fake_pico.py",
     *(ROOT / f"boards/virtual/{part}.py" for part in ("bus", "chip", "clock", "oled")),
 ]
-PLAIN = "from oximeter import app, settings; from oximeter_boards import open_board; import wiring; "
-PLAIN += "app.run(open_board(wiring), settings.load('settings.json'))"
+PLAIN = "from oximeter import app, settings; from oximeter_boards import open_board; "
+PLAIN += "app.run(open_board(), settings.load('settings.json'))"
 LINKED = "import oximeter_linked; oximeter_linked.main()"
 
 # All that can happen during a measurement, short of a fault.

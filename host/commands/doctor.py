@@ -10,10 +10,9 @@ from ..board_link import BoardError, connect
 from ..errors import UserError
 
 _ON_THE_BOARD = """
-import wiring
 from oximeter.doctor import Doctor
 from oximeter_boards import open_board
-Doctor(open_board(wiring)).run()
+Doctor(open_board()).run()
 """
 
 

@@ -39,8 +39,10 @@ def release():
     for name in list(sys.modules):
         if name.startswith("{_START_UP}"):
             sys.modules[name].release()
-            sys.modules[name] = None  # deleting alone leaves the value in the table
-            del sys.modules[name]
+        elif name != "wiring":
+            continue
+        sys.modules[name] = None  # deleting alone leaves the value in the table
+        del sys.modules[name]
 """.encode()
 
 
