@@ -27,10 +27,10 @@ class Dicrotic:
         size = 100 * slope // (self._lead + 1)
         sure = self._cycles >= _SURE
         in_time = 5 * delay_ms < 4 * (self._cycle_ms or _LONGEST_CYCLE_MS)
-        if size < self._below and (in_time or not (sure or self._echo)):
+        if size < self._below and (in_time or not self._echo):
             if size > self._echo:
                 self._echo, self._echo_ms = size, delay_ms
-            return sure
+            return sure and in_time
         if self._cycle_ms or size < 125:  # else the first lead was a mere ripple
             self._end_cycle(delay_ms, sure)
         self._lead, self._lead_ms = slope, time_ms

@@ -20,6 +20,7 @@ TUNING = (
 _STEP_MS = const(20)  # the slope is taken 50 times a second at either sample rate
 _DRIFT_SHIFT = const(6)  # drift is what the slope averages over 1.3 s
 _LONGEST_FALL_MS = const(500)  # after its steepest point
+_RIPPLE_MS = const(215)  # no heart beats again this soon
 _STRIKING = const(125)  # percent of the usual slope, from which even an early, unlike fall is a beat
 _LONG_MS = const(10000)
 
@@ -93,13 +94,16 @@ class Falls:
 
     def _finish(self, slope: int, valley_q4: int) -> None:
         if self._slope:
-            if 4 * slope < 3 * self._slope and self._age_ms(self._at) < AFTER_MS:
+            if (
+                10 * slope < 9 * self._slope
+                and self._age_ms(self._at) - self._age_ms(self._steepest_at) < _RIPPLE_MS
+            ):
                 return  # a ripple right behind the waiting fall
             self._judge()
         self._slope = slope
         self._at = self._steepest_at
         self._peak_q4 = self._start_q4
-        self._valley_q4 = min(valley_q4, self._start_q4)
+        self._valley_q4 = valley_q4
 
     def _judge(self) -> None:
         """Decide whether the waiting fall is a beat."""
@@ -107,10 +111,13 @@ class Falls:
         self._slope = 0
         size = 100 * slope // (self._usual_slope + 1)
         phase = 100 * (self.quiet_ms - age_ms) // self._period_ms
+        too_soon = self.quiet_ms - age_ms < _RIPPLE_MS
+        if self._peak_q4 <= self._valley_q4 or (too_soon and 10 * slope < 9 * self._last_slope):
+            return  # a mere pause in a rise, or a ripple
         if size >= self._least and not self._dicrotic.explains(slope, self._wave.now_ms - age_ms):
             quality = self._shape.compare(self._at, slope) if age_ms >= AFTER_MS else 0
             if quality >= self._likeness or size >= (self._sure if phase >= 70 else _STRIKING):
-                self._accept(slope, age_ms + _STEP_MS - self._offset_ms(), quality)
+                self._accept(slope, age_ms + _STEP_MS - self._offset_ms(), 0 if too_soon else quality)
                 return
         if phase > 60 and slope > self._refused_slope:
             self._refused_slope = slope
@@ -131,7 +138,8 @@ class Falls:
             beats.count = interval_ms = quality = 0
             self._usual_slope = slope
             self._shape.reset()
-        self._shape.learn()
+        if 4 * slope > 3 * self._last_slope:  # a weak one may be a dicrotic wave
+            self._shape.learn()
         beats.add(wave.now_ms - age_ms, interval_ms, self._peak_q4, self._valley_q4, quality)
         self.rise[beats.newest] = min(self._rise, 2 * slope) * 50 // slope * 2
         self.doubtful[beats.newest] = 7 * self._refused_slope > slope or wave.clean_ms < self.quiet_ms

@@ -9,7 +9,7 @@ from .reading import MOTION, NO_PULSE, SETTLING, WEAK
 
 TUNING = (
     (
-        ("heart_evidence", 122, 11, 200, "points"),  # needed to show a rate; 10 less soon after one
+        ("heart_evidence", 123, 11, 200, "points"),  # needed to show a rate; 10 less soon after one
         ("heart_least_height", 3, 0, 100, "noise_counts"),  # smaller beats are too weak
     )
     + falls.TUNING
@@ -18,6 +18,7 @@ TUNING = (
 
 _LENIENCE = const(10)
 _LENIENT_MS = const(14000)
+_LONGEST_HOLD_MS = const(6400)  # ends 8 s after the last good beat
 _SETTLE_MS = const(6000)
 _UNSEEN_BEATS = const(2)
 
@@ -37,6 +38,7 @@ class Estimator(Method):
 
     def reset(self) -> None:
         self._falls.reset()
+        self._rhythm.reset()
         self._lenient_ms = self._usual_ms_q4 = 0
         self._was_steady = False
 
@@ -55,8 +57,8 @@ class Estimator(Method):
             self._lenient_ms = _LENIENT_MS
             self._was_steady = found.steady
             return
-        if not self._was_steady:
-            draft.hr_x10 = BLANK  # an irregular rate is soon out of date, so it is not held
+        if not self._was_steady or _LENIENT_MS - self._lenient_ms > _LONGEST_HOLD_MS:
+            draft.hr_x10 = BLANK  # an irregular rate is soon out of date, so it is not held at all
         if context.wave.age_ms < _SETTLE_MS:
             draft.status = SETTLING
         elif found.height_q4 > 8 * self._noise_q4:
@@ -66,13 +68,9 @@ class Estimator(Method):
 
     def _rate_x10(self) -> int:
         found = self._rhythm
-        mean_q4 = (found.trusted_ms << 4) // found.trusted
-        self._usual_ms_q4 += (
-            (mean_q4 - self._usual_ms_q4) >> 5 if self._lenient_ms else mean_q4 - self._usual_ms_q4
-        )
-        if found.steady:
-            found.extend()
         count, total_ms = found.trusted, found.trusted_ms
+        change_q4 = (total_ms << 4) // count - self._usual_ms_q4
+        self._usual_ms_q4 += change_q4 >> 5 if self._lenient_ms else change_q4
         if not found.steady:  # the newest beats have not reached us: the best guess is that they are average
             count += _UNSEEN_BEATS
             total_ms += _UNSEEN_BEATS * self._usual_ms_q4 >> 4

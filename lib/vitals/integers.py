@@ -12,7 +12,7 @@ def zeros(typecode: str, length: int) -> array:
     return array(typecode, bytes(length * (4 if typecode in "iI" else 2 if typecode in "hH" else 1)))
 
 
-def fill(values: array, value: int) -> None:
+def fill(values: "array | list", value: int) -> None:
     """Set every element."""
     for i in range(len(values)):
         values[i] = value

@@ -7,7 +7,6 @@ from .config import Config
 from .method import BLANK, Context
 from .publisher import Publisher
 from .reading import NO_FINGER, OK, SATURATED, SETTLING
-from .smoother import Channel
 
 _CLIPPED = const(262000)  # just under full scale
 _LONGEST_BRIDGE_MS = const(1000)
@@ -36,6 +35,7 @@ class Vitals:
         self._restore_below_x10 = 10 * config.value("restore_below_bpm")
         self._ir, self._red = context.wave.ir.raw, context.wave.red.raw
         self._chunk = context.wave.chunk
+        self.reset()
         self._start(0, 0)  # an attribute allocates when it is first set
         self.reset()
 
@@ -43,9 +43,10 @@ class Vitals:
         """Forget everything, as for a new finger."""
         self.beat = False
         self._publisher.reset(SETTLING)
-        self._until_due = self.interval
-        self._stages_left = 0
-        self._filled = self._lost = 0
+        self._due = (
+            self.interval
+        )  # the value of _filled at which a reading is due, counting on past the chunk
+        self._stages_left = self._filled = self._lost = 0
         self._rescaled = self._ir_clipped = self._red_clipped = self._dark = False
         self._must_start = self._interrupted = True
 
@@ -62,23 +63,13 @@ class Vitals:
 
     def add(self, ir: int, red: int) -> bool:
         """Take one pair of 18-bit counts, systole a valley. True when a reading is due: call step()."""
-        while self._stages_left:
-            self.step()
         if self._interrupted:
             self._resume(ir, red)
         i = self._filled
         self._ir[i] = ir
         self._red[i] = red
         self._filled = i = i + 1
-        if i == self._chunk:
-            self._feed()
-        self._until_due = left = self._until_due - 1
-        if left:
-            return False
-        self._until_due = self.interval
-        self._stages_left = len(self._stages)
-        self._context.draft.clear(OK)
-        return True
+        return i == self._stop and self._pause()
 
     def step(self) -> bool:
         """Run one short stage. False once the reading is fresh."""
@@ -101,12 +92,32 @@ class Vitals:
         context.restart = self._must_start = False
         context.wave.start(ir, red)
         context.beats.reset()
-        self._filled = 0
+        self._empty_chunk()
         for method in self._methods:
             method.reset()
 
+    def _empty_chunk(self) -> None:
+        self._due = due = self._due - self._filled
+        self._filled = 0
+        self._stop = min(due, self._chunk)  # where add() next has more to do
+
+    def _pause(self) -> bool:
+        """The chunk is full, or a reading is due, or both. True if one is due."""
+        due = self._filled == self._due
+        if due:
+            self._due += self.interval
+            self._stop = self._chunk
+            self._stages_left = len(self._stages)
+            self._interrupted = True
+            self._context.draft.clear(OK)
+        if self._filled == self._chunk:
+            self._feed()
+        return due
+
     def _resume(self, ir: int, red: int) -> None:
-        """Join the next sample to the last one, over a gap or a change of scale."""
+        """Finish the stages, and join the next sample to the last one over a gap or a change of scale."""
+        while self._stages_left:
+            self.step()
         wave = self._context.wave
         lost, rescaled = self._lost, self._rescaled
         self._lost = 0
@@ -117,11 +128,18 @@ class Vitals:
         if self._must_start:
             self._start(ir, red)
             return
-        self._publisher.age(lost * wave.sample_ms)
         if rescaled:
-            self._splice(wave.ir, ir)
-            self._splice(wave.red, red)
+            wave.ir.shift(ir - self._ir[self._filled - 1])
+            wave.red.shift(red - self._red[self._filled - 1])
+        if lost:
+            self._bridge(ir, red, lost)
+
+    def _bridge(self, ir: int, red: int, lost: int) -> None:
+        """Fill a gap with a straight line."""
+        wave = self._context.wave
+        self._publisher.age(lost * wave.sample_ms)
         last_ir, last_red = self._ir[self._filled - 1], self._red[self._filled - 1]
+        self._due += lost
         for i in range(1, lost + 1):
             self._ir[self._filled] = last_ir + (ir - last_ir) * i // (lost + 1)
             self._red[self._filled] = last_red + (red - last_red) * i // (lost + 1)
@@ -130,29 +148,22 @@ class Vitals:
                 wave.mark_seam()
             if self._filled == self._chunk:
                 self._feed()
-
-    def _splice(self, channel: Channel, sample: int) -> None:
-        """Move the channel's offset by the step in level, so that the wave goes on without one."""
-        raw = channel.raw
-        step = sample - raw[self._filled - 1]
-        channel.offset += step
-        for i in range(self._chunk):
-            raw[i] += step
+        self._stop = min(self._due, self._chunk)
 
     def _feed(self) -> None:
         context = self._context
         wave, beats = context.wave, context.beats
-        self._filled = 0
-        if max(self._red) >= _CLIPPED:
-            self._red_clipped = True
-        if max(self._ir) >= _CLIPPED:
-            self._ir_clipped = True
-            wave.mark_seam()
-        if min(self._ir) < self._finger_counts:
+        if self._ir[-1] < self._finger_counts:
             self._dark = True
         if not wave.advance():
             self._start(self._ir[-1], self._red[-1])
             return
+        self._empty_chunk()
+        if wave.red.highest >= _CLIPPED:
+            self._red_clipped = True
+        if wave.ir.highest >= _CLIPPED:
+            self._ir_clipped = True
+            wave.mark_seam()
         newest = beats.newest
         for method in self._methods:
             method.feed()
@@ -173,7 +184,7 @@ class Vitals:
                 draft.status = SATURATED
             self._publisher.publish(draft)
         if self._dark or context.restart:
-            self._must_start = self._interrupted = True
+            self._must_start = True
         elif draft.hr_x10 > self._halve_above_x10:
             context.wave.halve(True)
         elif 0 < draft.hr_x10 < self._restore_below_x10:

@@ -8,6 +8,7 @@ from micropython import const
 
 from .beats import BEAT_MASK
 from .falls import Falls
+from .integers import fill
 from .method import Context
 
 TUNING = (
@@ -17,12 +18,14 @@ TUNING = (
 )
 
 _FEWEST_TRUSTED = const(3)
+_LEAST_TRUSTED_MS = const(2000)
 _FEWEST_IN_WINDOW = const(4)  # the window stretches for a slow pulse
 _SHORTEST_MS = const(235)
 _LONGEST_MS = const(2600)
 _STALE_MS = const(1500)
 _SHAPELESS = const(15)  # a beat of this quality is not trusted even when it is on time
 _STEADY_EXTRA_MS = const(1200)
+_CROWDED = const(16)  # a window of this many beats is weighed only every other time, to save computing
 _UNUSED = const(65535)
 
 
@@ -41,13 +44,20 @@ class Rhythm:
         self._window_ms = context.config.value("heart_window_ms")
         self._near = context.config.value("heart_near")
         self._well_formed = context.config.value("heart_well_formed")
-        self._sorted_ms = [_UNUSED] * (BEAT_MASK + 1)
-        self._count = self._total_ms = self._median_ms = self._near_ms = 0
+        self._sorted_ms = [0] * (BEAT_MASK + 1)
+
+    def reset(self) -> None:
+        """Forget the window."""
+        fill(self._sorted_ms, _UNUSED)
+        self._count = self._total_ms = self._median_ms = 0
         self.evidence = self.trusted = self.trusted_ms = self.quality = self.height_q4 = 0
-        self.steady = False
+        self.steady = self._resting = False
 
     def gather(self) -> None:
         """Find the intervals of the window, and their median."""
+        self._resting = self._count >= _CROWDED and not self._resting
+        if self._resting:
+            return
         beats, sorted_ms = self._beats, self._sorted_ms
         interval_ms, newest = beats.interval_ms, beats.newest
         window_ms, most = self._window_ms - self._falls.quiet_ms, beats.count - 1
@@ -67,6 +77,8 @@ class Rhythm:
 
     def weigh(self) -> None:
         """Sum up the window."""
+        if self._resting:
+            return
         self.evidence = self.quality = self.height_q4 = 0
         count, median_ms = self._count, self._median_ms
         if count < _FEWEST_TRUSTED or not _SHORTEST_MS < median_ms < _LONGEST_MS:
@@ -100,11 +112,14 @@ class Rhythm:
             i = before
         self.quality, self.height_q4 = quality // count, height_q4 // count
         self.trusted, self.trusted_ms = trusted, trusted_ms
-        if trusted >= _FEWEST_TRUSTED and untrusted_ms <= max(_STALE_MS, 3 * median_ms // 2):
-            self.steady = 100 * near_ms > 85 * trusted_ms
+        enough = trusted >= _FEWEST_TRUSTED and trusted_ms >= _LEAST_TRUSTED_MS
+        if enough and untrusted_ms <= max(_STALE_MS, 3 * median_ms // 2):
+            self.steady = 100 * near_ms > 95 * trusted_ms
             self.evidence = self._points(near_ms, jitter_ms, rise // count)
+            if self.steady:
+                self._extend()
 
-    def extend(self) -> None:
+    def _extend(self) -> None:
         """Add slightly older intervals to the trusted ones, as far back as a steady rhythm goes."""
         beats, median_ms = self._beats, self._median_ms
         left_ms = self._window_ms + _STEADY_EXTRA_MS - self._total_ms - self._falls.quiet_ms
@@ -123,7 +138,7 @@ class Rhythm:
         rest_ms = median_ms - interval
         return (
             not self._falls.doubtful[i]
-            and 5 * median_ms < 10 * interval < 18 * median_ms
+            and 2 * median_ms < 4 * interval < 7 * median_ms
             and abs(beats.interval_ms[(i - 1) & BEAT_MASK] - rest_ms) >= near
             and (i == beats.newest or abs(beats.interval_ms[(i + 1) & BEAT_MASK] - rest_ms) >= near)
         )
@@ -134,7 +149,7 @@ class Rhythm:
         exact = max(0, regular - 2000 * jitter_ms // total_ms)  # gone at 5% of jitter
         points = self.quality + regular // 5 + exact // 4 + 25 * self.trusted_ms // total_ms
         # Few beats agree by chance.
-        points -= 100 // self.trusted
+        points -= 90 // self.trusted
         # A pulse falls faster than it rises. Knocks and swaying do not, and they keep no exact time.
         points -= max(0, rise - 80) * (100 - exact) // 160
         # A fast, irregular heart makes beats that give no pulse.

@@ -10,7 +10,7 @@ from .smoother import RING_MASK
 AFTER_MS = const(160)  # the shape ends this long after the steepest point
 _POINTS = const(13)
 _POINT_MS = const(40)
-_UNIT = const(128)  # the steepest slope, so that the size of a beat does not count
+_UNIT = const(128)  # the steepest slope is scaled to about this, so that the size of a beat does not count
 _CLIP = const(256)
 
 
@@ -36,11 +36,12 @@ class Shape:
         latest, usual = self._latest, self._usual
         at = steepest_at + (AFTER_MS // _POINT_MS) * stride
         later = ring[at & RING_MASK]
+        scale = steepest_q4 // _UNIT + 1
         x_sum = y_sum = xx = yy = xy = 0
         for i in range(_POINTS):
             at -= stride
             level = ring[at & RING_MASK]
-            x = (level - later) * (_UNIT // 2) // steepest_q4 * 2
+            x = (level - later) // scale
             later = level
             if not -_CLIP < x < _CLIP:
                 x = _CLIP if x > 0 else -_CLIP
@@ -52,7 +53,7 @@ class Shape:
             yy += y * y
             xy += x * y
         xy -= x_sum * y_sum // _POINTS
-        spread = isqrt(xx - x_sum * x_sum // _POINTS) * isqrt(yy - y_sum * y_sum // _POINTS)
+        spread = isqrt(((xx - x_sum * x_sum // _POINTS) >> 5) * ((yy - y_sum * y_sum // _POINTS) >> 5)) << 5
         return min(100, 100 * xy // spread) if xy > 0 and spread else 0
 
     def learn(self) -> None:

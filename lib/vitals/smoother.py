@@ -13,80 +13,83 @@ from micropython import const
 from .integers import fill, zeros
 
 RING_MASK = const(127)
-REACH = const(196608)  # samples further than this from the offset would overflow the fourth sum
-_HISTORY_MASK = const(63)
-_SPAN = const(32)  # samples that the longest filter looks back
+_REACH = const(196608)  # samples further than this from the offset would overflow the fourth sum
+_HISTORY = const(40)  # whole chunks, and more than the 32 samples that the longest filter looks back
+_REPLAY = [0] * _HISTORY  # scratch
 
 
 class Channel:
     """One colour. A smoothed sample, in counts, is (smooth_q4[i] >> 4) + offset."""
 
     def __init__(self, chunk: int, shift: int) -> None:
-        self.raw = zeros("i", chunk)  # the latest chunk as it came
+        # Lists where speed matters most: they are quicker than arrays, and no larger.
+        self.raw = [0] * chunk  # the latest chunk as it came
+        self._history = [0] * _HISTORY
         self.smooth_q4 = zeros("i", RING_MASK + 1)  # under 2**22 in size; continuous over LED steps
-        self.offset = 0
-        self._history = zeros("i", _HISTORY_MASK + 1)
-        self._full_shift = shift  # the spacing is 2**shift
+        # A filter is its five taps and its scales. The halved one waits, so that beats keep their times.
+        full, half = 1 << shift, 1 << shift - 1
+        self._filters = (
+            (0, full, 2 * full, 3 * full, 4 * full, full * full - 1, 4 * shift - 4),
+            (full, full + half, 2 * full, 3 * full - half, 3 * full, half * half - 1, 4 * shift - 8),
+        )
         self.start(0)
 
     def start(self, level: int) -> None:
         """Begin as if the input had always been `level`."""
-        self.offset = level
-        self._shift = self._full_shift
-        self._sum1 = self._sum2 = self._sum3 = self._sum4 = 0
-        fill(self._history, 0)
+        self.offset = self.highest = level  # the highest sample of the latest chunk
+        self._filter = self._filters[0]
+        self._next = self._sum1 = self._sum2 = self._sum3 = self._sum4 = 0
+        fill(self._history, level)
         fill(self.smooth_q4, 0)
 
+    def shift(self, step: int) -> None:
+        """The input is about to jump by `step`: move its past along, so that the output does not."""
+        self.offset += step
+        for i in range(len(self.raw)):
+            self.raw[i] += step
+        for i in range(_HISTORY):
+            self._history[i] += step
+
     def take(self, end: int) -> bool:
-        """Smooth `raw` into the ring from index `end` on. False if it is out of reach."""
-        raw, history, offset = self.raw, self._history, self.offset
-        if max(raw) - offset > REACH or offset - min(raw) > REACH:
+        """Smooth `raw` into the ring from index `end` on. False if it is too far from the offset."""
+        raw, offset = self.raw, self.offset
+        self.highest = highest = max(raw)
+        if highest - offset > _REACH or offset - min(raw) > _REACH:
             return False
-        i = end
-        for sample in raw:
-            history[i & _HISTORY_MASK] = sample - offset
-            i += 1
-        self._run(end, i, self.smooth_q4, RING_MASK)
+        self._run(raw, end, RING_MASK, self.smooth_q4)
         return True
 
-    def halve(self, halved: bool, end: int) -> None:
-        """Change the spacing, and rebuild the sums from the history so that the output does not jump."""
-        self._shift = self._full_shift - halved
-        history = self._history
-        oldest = history[(end - _SPAN) & _HISTORY_MASK]
-        for i in range(end, end + _SPAN):
-            history[i & _HISTORY_MASK] = oldest
-        self._sum1 = self._sum2 = self._sum3 = 0
-        self._sum4 = oldest << 4 * self._shift
-        self._run(end - _SPAN, end, _DISCARD, 0)
+    def halve(self, halved: bool) -> None:
+        """Change the filter, and rebuild its sums by running it over the history again."""
+        history, replay = self._history, _REPLAY
+        for i in range(_HISTORY):
+            replay[i] = history[self._next + i - _HISTORY]
+        fill(history, replay[0])
+        self._filter = self._filters[halved]
+        self._next = self._sum1 = self._sum2 = self._sum3 = 0
+        self._sum4 = (replay[0] - self.offset) << (self._filter[-1] + 4)
+        self._run(replay, 0, 0, replay)  # the output goes where the first sample was
 
-    def _run(self, first: int, end: int, out: array, out_mask: int) -> None:
-        history, shift = self._history, self._shift
+    def _run(self, samples: list, end: int, out_mask: int, out: "array | list") -> None:
+        tap0, tap1, tap2, tap3, tap4, curvature, to_q4 = self._filter
+        history, i = self._history, self._next
         sum1, sum2 = self._sum1, self._sum2  # in twos: four at once would build a tuple
         sum3, sum4 = self._sum3, self._sum4
-        one = 1 << shift
-        two, three, four = 2 * one, 3 * one, 4 * one
-        curvature = one * one - 1
-        to_q4 = 4 * shift - 4
-        lag = (2 << self._full_shift) - two  # the halved filter waits, so that beats keep their times
-        i = first
-        while i < end:
-            j = i - lag
+        end -= i
+        for sample in samples:
+            history[i] = sample
+            # Indexes below 0 wrap by themselves.
             sum1 += (
-                history[j & _HISTORY_MASK]
-                + history[(j - four) & _HISTORY_MASK]
-                - 4 * (history[(j - one) & _HISTORY_MASK] + history[(j - three) & _HISTORY_MASK])
-                + 6 * history[(j - two) & _HISTORY_MASK]
+                history[i - tap0]
+                + history[i - tap4]
+                - 4 * (history[i - tap1] + history[i - tap3])
+                + 6 * history[i - tap2]
             )
             sum2 += sum1
-            out[i & out_mask] = (sum4 - (sum2 >> 3) * curvature) >> to_q4
+            out[(end + i) & out_mask] = (sum4 - (sum2 >> 3) * curvature) >> to_q4
             sum3 += sum2
             sum4 += sum3
             i += 1
-        self._sum1 = sum1
-        self._sum2 = sum2
-        self._sum3 = sum3
-        self._sum4 = sum4
-
-
-_DISCARD = zeros("i", 1)
+        self._next = i % _HISTORY
+        self._sum1, self._sum2 = sum1, sum2
+        self._sum3, self._sum4 = sum3, sum4

@@ -9,7 +9,7 @@ from micropython import const
 
 from . import ratio
 from .integers import clamp, isqrt, mul_div
-from .method import Context, Method
+from .method import BLANK, Context, Method
 from .reading import WEAK
 from .smoother import RING_MASK
 from .wave import CHUNK_MS
@@ -30,6 +30,7 @@ _MS_PER_NOISE = const(235)  # 3 s of averaging suffice while noise is a tenth of
 _LEAST_SCATTER = const(25)  # 4% of the signal's size, squared
 _SETTLED_MS = const(1500)
 _STALE_MS = const(2600)  # a beat's length at 23/min
+_LONGEST_HOLD_MS = const(8000)  # since the last good beat
 _FORGET_MS = const(10000)
 _TRUST_MS = const(15000)  # for so long after a heart rate, good beats are believed without one
 
@@ -133,6 +134,8 @@ class Estimator(Method):
         self._trust_ms = (
             _TRUST_MS if context.draft.hr_x10 > 0 else max(0, self._trust_ms - context.interval_ms)
         )
+        if self._unused_ms >= _LONGEST_HOLD_MS:
+            context.draft.spo2_x10 = BLANK
         if not self._trust_ms or self._unused_ms > _STALE_MS or self._memory_ms < _SETTLED_MS:
             return
         # The standard error of a regression slope, with 8 independent points a second, in thousandths.

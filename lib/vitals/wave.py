@@ -48,15 +48,16 @@ class Wave:
         self.now_ms = (self.now_ms + CHUNK_MS) & TIME_MASK
         if self.clean_ms < _LONG_MS:
             self.clean_ms += CHUNK_MS
-            self.age_ms = min(self.age_ms + CHUNK_MS, _LONG_MS)
+        if self.age_ms < _LONG_MS:
+            self.age_ms += CHUNK_MS
         return True
 
     def halve(self, halved: bool) -> None:
         """Halve the smoother's length, or restore it."""
         if halved != self.halved:
             self.halved = halved
-            self.ir.halve(halved, self.end)
-            self.red.halve(halved, self.end)
+            self.ir.halve(halved)
+            self.red.halve(halved)
 
     def level(self, channel: Channel) -> int:
         """The newest smoothed sample of `ir` or `red` in true counts; at least 1, so safe to divide by."""
