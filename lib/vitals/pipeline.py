@@ -131,6 +131,7 @@ class Vitals:
         if rescaled:
             wave.ir.shift(ir - self._ir[self._filled - 1])
             wave.red.shift(red - self._red[self._filled - 1])
+            wave.mark_seam()
         if lost:
             self._bridge(ir, red, lost)
 

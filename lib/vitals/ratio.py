@@ -1,4 +1,4 @@
-"""From the size of the red pulse against the infrared one to R and SpO2."""
+"""From the ratio of ratios, R, to SpO2."""
 
 from micropython import const
 
@@ -20,10 +20,10 @@ class Ratio:
         self._calibration = context.config.calibration
         self._swapped_x1000 = context.config.value("swapped_r")
 
-    def report(self, red_per_ir_q14: int, ir_level: int, red_level: int) -> None:
-        """Write R and SpO2 into the draft, or why not. The pulses and the levels are in counts."""
+    def report(self, r_q14: int) -> None:
+        """Write R and SpO2 into the draft, or why not."""
         draft = self._draft
-        r_x1000 = mul_div(mul_div(red_per_ir_q14, ir_level, red_level), 1000, 16384)
+        r_x1000 = mul_div(r_q14, 1000, 16384)
         if _LEAST_R_X1000 <= r_x1000 <= self._swapped_x1000:
             draft.r_x1000 = r_x1000
             draft.spo2_x10 = self._calibration.spo2_x10(r_x1000) or BLANK

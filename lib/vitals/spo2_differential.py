@@ -79,6 +79,6 @@ class Estimator(Method):
             return
         ir_q4, red_q4 = self._ir.pulse_q4(self._noise_q4), self._red.pulse_q4(self._noise_q4)
         if ir_q4 and red_q4:
-            self._ratio.report(mul_div(red_q4, 16384, ir_q4), self._ir.level(), self._red.level())
+            self._ratio.report(mul_div(mul_div(red_q4, 16384, ir_q4), self._ir.level(), self._red.level()))
         else:
             context.draft.status = WEAK

@@ -51,7 +51,7 @@ class Estimator(Method):
     def reset(self) -> None:
         self._taken = self.context.beats.newest
         self._shift = self._trust_ms = self._memory_ms = 0
-        self._slope_q14 = self._noise_q14 = self._usual_scatter_q14 = self._usual_size = 0
+        self._r_q14 = self._noise_q14 = self._usual_scatter_q14 = self._usual_size = 0
         self._unused_ms = _FORGET_MS
         self._clear()
 
@@ -101,19 +101,21 @@ class Estimator(Method):
         yy_q14 = min(mul_div(self._yy - y_mean * y - y_rest * y // n, _ONE, xx), 64 * _ONE)
         explained_q14 = mul_div(abs(slope_q14), abs(slope_q14), _ONE)
         noise_q14 = clamp(mul_div(yy_q14 - explained_q14, _ONE, _ONE + explained_q14), 0, _ONE // 2)
-        scatter_q14 = noise_q14
+        wave = self.context.wave
+        r_q14 = clamp(mul_div(slope_q14, wave.level(wave.ir), wave.level(wave.red)), -4 * _ONE, 4 * _ONE)
         # Motion pulls R up toward 1, whereas only a fall of R, with a fresh breath, can be truly sudden.
-        if slope_q14 > self._slope_q14 and self._memory_ms:
-            jump_q14 = min(slope_q14 - self._slope_q14, _ONE)
-            scatter_q14 += jump_q14 * jump_q14 >> 14
-        if self._is_usual(isqrt(xx // n) << self._shift, scatter_q14):
-            average_ms = clamp(_MS_PER_NOISE * isqrt(self._noise_q14), self._average_ms, _LONGEST_AVERAGE_MS)
-            span_ms = max(n * CHUNK_MS, self._unused_ms // 2) if self._memory_ms else n * CHUNK_MS
-            self._memory_ms = min(self._memory_ms + n * CHUNK_MS, average_ms + n * CHUNK_MS // 2)
-            weight_q8 = min(256, 256 * span_ms // self._memory_ms)
-            self._slope_q14 += ((slope_q14 - self._slope_q14) * weight_q8 + 128) >> 8
-            self._noise_q14 += ((noise_q14 - self._noise_q14) * weight_q8 + 128) >> 8
-            self._unused_ms = 0
+        jump_q14 = clamp(r_q14 - self._r_q14, 0, _ONE) if self._memory_ms else 0
+        if self._is_usual(isqrt(xx // n) << self._shift, noise_q14 + (jump_q14 * jump_q14 >> 14)):
+            self._average(r_q14, noise_q14, n * CHUNK_MS)
+
+    def _average(self, r_q14: int, noise_q14: int, span_ms: int) -> None:
+        """A plain mean at first, then a leaky one. After a pause, the new beat counts for more."""
+        average_ms = clamp(_MS_PER_NOISE * isqrt(self._noise_q14), self._average_ms, _LONGEST_AVERAGE_MS)
+        self._memory_ms = min(self._memory_ms + span_ms, average_ms + span_ms // 2)
+        weight_q8 = min(256, 256 * max(span_ms, self._unused_ms // 2) // self._memory_ms)
+        self._r_q14 += ((r_q14 - self._r_q14) * weight_q8 + 128) >> 8
+        self._noise_q14 += ((noise_q14 - self._noise_q14) * weight_q8 + 128) >> 8
+        self._unused_ms = 0
 
     def _is_usual(self, size: int, scatter_q14: int) -> bool:
         """Whether a beat is about as large and as tidy as those before. A lasting change becomes usual."""
@@ -142,6 +144,4 @@ class Estimator(Method):
         if isqrt(self._noise_q14 * 8000 // self._memory_ms) > self._most_uncertainty:
             context.draft.status = WEAK
             return
-        wave = context.wave
-        slope_q14 = mul_div(self._slope_q14, _ONE, _ONE - self._noise_q14)
-        self._ratio.report(slope_q14, wave.level(wave.ir), wave.level(wave.red))
+        self._ratio.report(mul_div(self._r_q14, _ONE, _ONE - self._noise_q14))

@@ -36,7 +36,7 @@ class Wave:
         self.mark_seam()
 
     def mark_seam(self) -> None:
-        """The input is patched or clipped here."""
+        """The input is patched, rescaled or clipped here."""
         self.clean_ms = -_SMOOTHER_SPAN_MS  # how much of the newest wave no seam touches; stops at a minute
 
     def advance(self) -> bool:
