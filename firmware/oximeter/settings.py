@@ -53,7 +53,7 @@ class Settings:
         self.alarms = {name: _ALARMS[name][0] for name in _ALARMS}
         values = values or {}
         if not _among(values.get("version", VERSION), (VERSION,)):
-            self._unreadable(f"version {values['version']!r} is not {VERSION}; update the firmware")
+            self._unreadable(f"version {values['version']!r} is not {VERSION}, which this firmware reads")
             values = {}
         for name in sorted(values):
             if name not in _SECTIONS + ("profile", "calibration"):
