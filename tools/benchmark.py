@@ -11,9 +11,10 @@ import sys
 import time
 from array import array
 
-WARM_UP_S = 12  # until the windows of beats are full
-TIMED_S = 8
-HEART_RATES = (75, 240)  # each fits a whole number of beats into the breath that is looped
+WARM_UP_S = 32  # until every method, respiration too, is in full swing
+TIMED_S = 4
+# A usual rate and the profile's fastest. Each fits a whole number of beats into the breath that is looped.
+HEART_RATES = {"default": (75, 240), "appnote": (75, 195)}
 BREATH_SAMPLES = 400
 CHUNK = 10
 
@@ -125,7 +126,7 @@ def report(profile: str) -> None:
     vitals = Vitals(config)
     state = heap_in_use() - loaded
     print(f"{profile}: {loaded - empty} bytes of code, {state} bytes of state")
-    for heart_rate in HEART_RATES:
+    for heart_rate in HEART_RATES[profile]:
         report_times(vitals, heart_rate)
 
 

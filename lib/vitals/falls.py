@@ -89,6 +89,14 @@ class Falls:
         if self._slope and self._age_ms(self._at) >= AFTER_MS:
             self._judge()
 
+    def coming_interval_ms(self) -> int:
+        """The interval that a steep fall, not yet judged, would end; 0 if there is none."""
+        if self._slope > self._steepest:
+            slope, at = self._slope, self._at
+        else:
+            slope, at = self._steepest, self._steepest_at
+        return self.quiet_ms - self._age_ms(at) if 3 * slope > self._usual_slope else 0
+
     def _age_ms(self, at: int) -> int:
         return ((self._wave.end - 1 - at) & RING_MASK) * self._wave.sample_ms
 

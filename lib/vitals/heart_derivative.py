@@ -6,6 +6,7 @@ from . import falls, rhythm
 from .integers import clamp, mul_div
 from .method import BLANK, Context, Method
 from .reading import MOTION, NO_PULSE, SETTLING, WEAK
+from .wave import CHUNK_MS
 
 TUNING = (
     (
@@ -20,7 +21,6 @@ _LENIENCE = const(10)
 _LENIENT_MS = const(14000)
 _LONGEST_HOLD_MS = const(6400)  # ends 8 s after the last good beat
 _SETTLE_MS = const(6000)
-_UNSEEN_BEATS = const(2)
 
 
 class Estimator(Method):
@@ -71,7 +71,11 @@ class Estimator(Method):
         count, total_ms = found.trusted, found.trusted_ms
         change_q4 = (total_ms << 4) // count - self._usual_ms_q4
         self._usual_ms_q4 += change_q4 >> 5 if self._lenient_ms else change_q4
-        if not found.steady:  # the newest beats have not reached us: the best guess is that they are average
-            count += _UNSEEN_BEATS
-            total_ms += _UNSEEN_BEATS * self._usual_ms_q4 >> 4
+        if not found.steady:
+            # The newest two beats are still on their way. One may be in sight or overdue; else guess.
+            usual_ms, coming_ms = self._usual_ms_q4 >> 4, self._falls.coming_interval_ms()
+            if 2 * coming_ms <= usual_ms:
+                coming_ms = max(usual_ms, self._falls.quiet_ms + CHUNK_MS)
+            count += 2
+            total_ms += min(coming_ms, 7 * usual_ms // 4) + usual_ms
         return (600000 * count + total_ms // 2) // total_ms
