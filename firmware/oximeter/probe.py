@@ -52,7 +52,7 @@ class Probe:
         self._ir = array("i", bytes(4 * 16))
         self._red = array("i", bytes(4 * 16))
         self._state = _FAULT
-        self._opened = False
+        self._sensor = OB1203(board.i2c, board.sleep_ms, probe=False)
         self._period_ms = 0  # how often the present state expects to be served
         self._served = self._heard = self._delivered = self._entered = board.ticks_ms()
         self._mark = NEW_TOUCH
@@ -93,7 +93,7 @@ class Probe:
         self._board.on_intb(None)
         self._board.i2c.unlock()
         try:
-            (self._sensor if self._opened else OB1203(self._board.i2c, self._board.sleep_ms)).stop()
+            self._sensor.stop()
         except OSError:
             pass
 
@@ -138,9 +138,6 @@ class Probe:
 
     def _connect(self) -> None:
         self._in_band = True
-        if not self._opened:
-            self._sensor = OB1203(self._board.i2c, self._board.sleep_ms)
-            self._opened = True
         if self._locked_reach:  # the fault broke into a measurement, so the finger may still be there
             self._begin_touch(SETTLING)
         else:

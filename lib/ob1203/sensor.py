@@ -42,18 +42,26 @@ _ROLLOVER = const(0x10)  # only with rollover does the chip count what it loses
 _TIMING_AFTER_RESET = const(0x420A)  # PPG_AVG and PPG_PWIDTH_PERIOD; PART_ID is of no use
 
 
+def _sleep_ms(duration: int) -> None:
+    time.sleep(duration / 1000)
+
+
 class OB1203:
     """An OB1203 on a `busio.I2C` bus. Making one resets the chip and checks that it is one.
+
+    Without `probe`, that is left to the first reset() or start().
 
     LED currents are codes of 0.244 mA: up to 1023 (250 mA) for IR, 511 (125 mA) for red.
     Bus trouble raises OSError, and an illegal setting ValueError before anything is written.
     """
 
-    def __init__(self, i2c: "I2C", sleep_ms: "Callable[[int], None] | None" = None) -> None:
+    def __init__(
+        self, i2c: "I2C", sleep_ms: "Callable[[int], None] | None" = None, *, probe: bool = True
+    ) -> None:
         self.flags = 0  # the status bits as last read
         self.overflowed = False  # whether the last read_fifo() found that samples were lost
         self._registers = Registers(i2c)
-        self._sleep_ms = sleep_ms or (lambda ms: time.sleep(ms / 1000))
+        self._sleep_ms = sleep_ms or _sleep_ms
         self._words = bytearray(3 * 20)
         view = memoryview(self._words)
         self._bursts = (view, view[: 3 * 6], view[: 3 * 2], view[:3])
@@ -61,8 +69,9 @@ class OB1203:
         self._fifo_ms = 0
         self._unreliable = False
         self._skip = 0
-        self.reset()
-        self._trims = self._registers.read(_DIG_LED1_TRIM, 2)
+        self._trims = -1  # not yet read
+        if probe:
+            self.reset()
 
     def reset(self) -> None:
         """Turn everything off and restore the defaults. Takes 10 ms; gives up after 100."""
@@ -85,12 +94,15 @@ class OB1203:
         if found != _TIMING_AFTER_RESET:
             raise SensorError(f"the chip at 0x53 is no OB1203: registers 0x35-0x36 read {found:#x}")
         registers.read(_STATUS_0, 2)  # from here on, the power-on flag means a brown-out
+        if self._trims < 0:
+            self._trims = registers.read(_DIG_LED1_TRIM, 2)
 
     def stop(self) -> None:
         """End proximity or PPG measurement, which turns the LEDs off."""
         self._leds = 0
         self._registers.write(_MAIN_CTRL_1, 0)
-        self._registers.write(_DIG_LED1_TRIM, self._trims, 2)  # the next program must find them
+        if self._trims >= 0:
+            self._registers.write(_DIG_LED1_TRIM, self._trims, 2)  # the next program must find them
 
     def read_status(self) -> int:
         """Read and clear the flags, which releases INTB. Raises SensorError after a brown-out."""

@@ -94,10 +94,11 @@ class LiveView:
         return True
 
     def _draw_message(self) -> bool:
-        """A line at a time, from the bottom of the wave's area, which shrinks to make room."""
+        """A line at a time, from the bottom of the wave's area, which starts afresh in what is left."""
         if self._message_drawn is not self.message:
+            if len(self._message_drawn) != len(self.message):
+                self.erase_wave()
             self._message_drawn = self.message
-            self.wave.pages = min(self.wave.pages, self.lines - len(self.message))
             self._next_line = self.wave.pages
         line = self._next_line
         if line == self.lines:

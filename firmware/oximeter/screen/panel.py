@@ -3,12 +3,15 @@
 from array import array
 
 import adafruit_ssd1306
+from adafruit_bus_device.i2c_device import I2CDevice
 from micropython import const
 
 from . import glyphs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from busio import I2C
 
 WIDTH = const(128)
@@ -18,21 +21,27 @@ _HEADER = const(7)
 _SPACE = const(32)
 
 
+class _Nowhere:
+    """A bus that always answers: the driver cannot be made without one, and the OLED may come later."""
+
+    def __getattr__(self, _name: str) -> "Callable[..., bool]":
+        return lambda *_, **__: True
+
+
 class _Driver(adafruit_ssd1306.SSD1306_I2C):
     def show(self) -> None:
         """Not used: a whole frame holds the bus for longer than the sensor's FIFO can wait."""
 
 
 class Panel:
-    """Draw only after connect(). All that touches the bus raises OSError if the OLED does not answer."""
-
-    _driver: _Driver
+    """All that touches the bus raises OSError if the OLED does not answer."""
 
     def __init__(self, i2c: "I2C", model: str) -> None:
         self.pages = 4 if model == "ssd1306_128x32" else 8
-        self._i2c = i2c
         self._sh1106 = model == "sh1106"
-        self._opened = False
+        self._driver = _Driver(WIDTH, self.pages * 8, _Nowhere())
+        self._driver.i2c_device = I2CDevice(i2c, self._driver.addr, probe=False)
+        self._frame = self._driver.buffer  # its first byte is the driver's own
         self._dirty = array("H", bytes(2 * self.pages))  # a bit for each cell
         self._any_dirty = False
         # Page, low column and high column as single commands, and then data: one transfer for all.
@@ -42,16 +51,8 @@ class Panel:
 
     def connect(self) -> None:
         """Set the OLED up, with a blank frame."""
-        if self._opened:
-            self._driver.write_cmd(0xE3)  # no operation: fail before anything is allocated
-            self._driver.init_display()
-        else:
-            try:
-                self._driver = _Driver(WIDTH, self.pages * 8, self._i2c)
-            except ValueError as error:
-                raise OSError(str(error)) from None
-            self._frame = self._driver.buffer  # its first byte is the driver's own
-            self._opened = True
+        self.light(False)  # if it is absent, fail before anything is allocated
+        self._driver.init_display()
         # Page addressing is all that the SH1106 has; its supply is switched on another way.
         for command in b"\xad\x8b" if self._sh1106 else b"\x20\x02":
             self._driver.write_cmd(command)
