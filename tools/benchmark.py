@@ -80,6 +80,11 @@ def play(vitals, depths: array, seconds: int, watches: list) -> None:  # type: i
         for i in range(first, first + CHUNK):
             due = add(ir[i], red[i])
         watches[0].lap(start)
+        start = now()
+        for i in range(first, first + CHUNK):
+            _ = ir[i]
+            _ = red[i]
+        watches[0].total_us -= microseconds(now(), start) - Stopwatch.overhead_us  # this loop's own time
         if due:
             for watch in watches[1:]:
                 start = now()

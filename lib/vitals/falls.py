@@ -146,7 +146,8 @@ class Falls:
             beats.count = interval_ms = quality = 0
             self._usual_slope = slope
             self._shape.reset()
-        if 4 * slope > 3 * self._last_slope:  # a weak one may be a dicrotic wave
+        # A weak one may be a dicrotic wave. Of fast ones, every other is enough, and saves computing.
+        if 4 * slope > 3 * self._last_slope and not (0 < interval_ms < 330 and beats.newest & 1):
             self._shape.learn()
         beats.add(wave.now_ms - age_ms, interval_ms, self._peak_q4, self._valley_q4, quality)
         self.rise[beats.newest] = min(self._rise, 2 * slope) * 50 // slope * 2

@@ -25,7 +25,6 @@ _LONGEST_MS = const(2600)
 _STALE_MS = const(1500)
 _SHAPELESS = const(15)  # a beat of this quality is not trusted even when it is on time
 _STEADY_EXTRA_MS = const(1200)
-_CROWDED = const(16)  # a window of this many beats is weighed only every other time, to save computing
 _UNUSED = const(65535)
 
 
@@ -49,14 +48,15 @@ class Rhythm:
     def reset(self) -> None:
         """Forget the window."""
         fill(self._sorted_ms, _UNUSED)
-        self._count = self._total_ms = self._median_ms = 0
+        self._count = self._total_ms = self._median_ms = self._rests = 0
         self.evidence = self.trusted = self.trusted_ms = self.quality = self.height_q4 = 0
-        self.steady = self._resting = False
+        self.steady = False
 
     def gather(self) -> None:
         """Find the intervals of the window, and their median."""
-        self._resting = self._count >= _CROWDED and not self._resting
-        if self._resting:
+        # A crowded window changes little, so to save computing it rests for an interval or two.
+        self._rests = self._rests - 1 if self._rests else max(0, self._count // 8 - 1)
+        if self._rests:
             return
         beats, sorted_ms = self._beats, self._sorted_ms
         interval_ms, newest = beats.interval_ms, beats.newest
@@ -77,7 +77,7 @@ class Rhythm:
 
     def weigh(self) -> None:
         """Sum up the window."""
-        if self._resting:
+        if self._rests:
             return
         self.evidence = self.quality = self.height_q4 = 0
         count, median_ms = self._count, self._median_ms

@@ -13,7 +13,7 @@ from micropython import const
 from .integers import fill, zeros
 
 RING_MASK = const(127)
-_REACH = const(196608)  # samples further than this from the offset would overflow the fourth sum
+_REACH = const(220000)  # samples further than this from the offset would overflow the fourth sum
 _HISTORY = const(40)  # whole chunks, and more than the 32 samples that the longest filter looks back
 _REPLAY = [0] * _HISTORY  # scratch
 
@@ -54,7 +54,7 @@ class Channel:
         """Smooth `raw` into the ring from index `end` on. False if it is too far from the offset."""
         raw, offset = self.raw, self.offset
         self.highest = highest = max(raw)
-        if highest - offset > _REACH or offset - min(raw) > _REACH:
+        if highest - offset > _REACH or (offset > _REACH and offset - min(raw) > _REACH):
             return False
         self._run(raw, end, RING_MASK, self.smooth_q4)
         return True

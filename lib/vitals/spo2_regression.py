@@ -44,7 +44,7 @@ class Estimator(Method):
         self._least_quality = value("spo2_quality")
         self._average_ms = value("spo2_average_ms")
         self._most_scatter = value("spo2_scatter")
-        self._most_uncertainty = value("spo2_uncertainty")
+        self._most_variance = value("spo2_uncertainty") ** 2
         self._ratio = ratio.Ratio(context)
         self.stages = (self._report,)
 
@@ -140,8 +140,8 @@ class Estimator(Method):
             context.draft.spo2_x10 = BLANK
         if not self._trust_ms or self._unused_ms > _STALE_MS or self._memory_ms < _SETTLED_MS:
             return
-        # The standard error of a regression slope, with 8 independent points a second, in thousandths.
-        if isqrt(self._noise_q14 * 8000 // self._memory_ms) > self._most_uncertainty:
+        # The variance of a regression slope, with 8 independent points a second, in millionths.
+        if self._noise_q14 * 8000 // self._memory_ms > self._most_variance:
             context.draft.status = WEAK
             return
         self._ratio.report(mul_div(self._r_q14, _ONE, _ONE - self._noise_q14))
