@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 _CHECK_TICKS = const(12)  # how often the OLED is asked whether it is there
 _FLASH_TICKS = const(4)
 _BEAT_TICKS = const(2)
+_HELD_TICKS = const(15)
 _QUEUE = const(16)
 
 
@@ -46,7 +47,7 @@ class Screen:
         self._connected = self._missed = self._outdated = False
         self._lit = True
         self._pages_to_erase = 0
-        self._ticks = self._idle_ticks = self._beat_ticks = self._check_in = 0
+        self._ticks = self._idle_ticks = self._beat_ticks = self._held_ticks = self._check_in = 0
 
     def announce(self, message: str) -> None:
         self._messages.add_card(message)
@@ -85,7 +86,9 @@ class Screen:
         if idle or status == NO_SENSOR or self._alarms.raised:
             self._choose(self._live)
         self._beat_ticks = _BEAT_TICKS if beat else max(0, self._beat_ticks - 1)
-        self._update_live(OK if status == HELD and reading.held == HELD_RR else status)
+        # A held number is marked at once; asking for stillness is worth it only if that lasts.
+        self._held_ticks = min(self._held_ticks + 1, _HELD_TICKS) if reading.held & ~HELD_RR else 0
+        self._update_live(OK if status == HELD and self._held_ticks < _HELD_TICKS else status)
         limit = self._settings.display_timeout_s * 1000 // TICK_MS
         self._idle_ticks = min(self._idle_ticks + 1, limit) if idle else 0
         lit = not limit or self._idle_ticks < limit
@@ -145,7 +148,7 @@ class Screen:
             self._outdated = True
 
     def _sweep(self) -> None:
-        visible = self._connected and self._view is self._live
+        visible = self._connected and self._view is self._live and self._reading.status != NO_SENSOR
         if visible and not self._live.wave_ready():
             return
         for _ in range(min(self._level_count, 2 if self._level_count < _QUEUE // 2 else 4)):
