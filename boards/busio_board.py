@@ -83,6 +83,14 @@ class CircuitPythonBoard(BusioBoard):
         while True:
             try:
                 return super()._open_bus(pins)
+            except ValueError as error:  # these pins have no I2C hardware free
+                import bitbangio
+
+                bus = bitbangio.I2C(
+                    _pin(pins["scl"]), _pin(pins["sda"]), frequency=pins.get("frequency", 400_000)
+                )
+                print("# using a software bus:", error)
+                return bus
             except RuntimeError as error:
                 if attempt == 0:
                     print("# no sensor:", error)
