@@ -18,7 +18,7 @@ TUNING = (
     ("spo2_quality", 85, 0, 100, "beat quality"),  # poorer beats are left out
     ("spo2_average_ms", 3000, 1000, 12000, "ms"),  # the time constant for a clean signal; noise lengthens it
     ("spo2_scatter", 350, 100, 2000, "% of the usual"),  # a beat that scatters more is left out
-    ("spo2_uncertainty", 60, 1, 500, "0.001 of R"),  # beyond this the signal is too weak
+    ("spo2_uncertainty", 42, 1, 500, "0.001 of R"),  # 2 points of SpO2; beyond it the signal is too weak
 ) + ratio.TUNING
 
 _ONE = const(16384)  # slopes and shares are fractions of this
