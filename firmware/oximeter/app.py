@@ -189,8 +189,14 @@ def _build(board: "Board", settings: "Settings", console: Console, uptime: Uptim
 
 def run(board: "Board", settings: "Settings") -> None:
     """Run the oximeter until Ctrl-C. An unexpected exception is printed, and it starts afresh."""
-    console = Console(board, settings.serial, settings.vitals.rate_hz)
-    uptime = Uptime(board.ticks_ms())
+    start_up.load()
+    # These two outlive a restart, so that the serial stream goes on.
+    _keep_running(
+        board, settings, Console(board, settings.serial, settings.vitals.rate_hz), Uptime(board.ticks_ms())
+    )
+
+
+def _keep_running(board: "Board", settings: "Settings", console: Console, uptime: Uptime) -> None:
     app = None
     crashed = False
     try:

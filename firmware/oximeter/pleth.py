@@ -36,7 +36,7 @@ class Pleth:
         self._sum = self._count = 0
         value = self._value
         if self._previous >= 0:
-            value += self._previous - light - (value >> 5)  # inverted, and high-passed over 1.3 s
+            value += self._previous - light - (value >> 4)  # inverted, and high-passed over 0.6 s
         self._previous, self._value = light, value
         self._fit(value)
         span = max(self._top - self._bottom, _LEAST_SPAN)

@@ -9,7 +9,7 @@ RESCALED = const(1)  # the LED currents or the gain changed
 NEW_TOUCH = const(2)
 LOST_SHIFT = const(2)  # the bits above count missing samples
 
-SIZE = const(48)
+SIZE = const(40)
 
 
 class Ring:

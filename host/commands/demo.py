@@ -113,7 +113,10 @@ def _finger(args: argparse.Namespace, board: VirtualBoard, stack: ExitStack) -> 
         return ModelFinger(**{name: getattr(args, name) for name in _FINGER}, touches=[(_TOUCH_S, math.inf)])
     log = stack.enter_context(open_log(args.recording, args))
     if not log.has_red:
-        note(f"{args.recording} has no red channel: the SpO2 shown is simulated, at --spo2 {args.spo2:g}")
+        warning = f"the red light is made up for --spo2 {args.spo2:g}: SpO2 is simulated, not the recording's"
+        note(warning)
+        if args.csv:
+            board.clock.at(_FRAME_S, lambda: print("#", warning))
     finger = RecordedFinger(_samples(log, board), args.skin, None if log.has_red else args.spo2)
 
     def stop_at_end() -> None:

@@ -23,7 +23,7 @@ _PLUGIN_PREFIX = "vitals."  # Config imports the chosen methods by name, so each
 _PLUGIN_EXPORTS = ("TUNING", "Estimator")
 _ADAPTER = "oximeter_boards/machine_board.py"  # its names are shared with the runtime's own classes
 _LOAD = "oximeter.start_up:load"
-_ROOTS = ("oximeter.app:run", _LOAD, "oximeter.start_up:release")
+_ROOTS = ("oximeter.app:_keep_running", _LOAD, "oximeter.start_up:release")
 _EARLY = ("oximeter.settings:", "vitals.config:")
 
 # A built-in is found only after a search through all the globals has failed.
@@ -71,9 +71,11 @@ def link(modules: dict[str, bytes], entry: bytes) -> dict[str, bytes]:
 
 
 def _source(tree: ast.Module) -> bytes:
-    # MicroPython does `a, b = c, d` without allocating, but not with the brackets that unparse would add.
     for node in ast.walk(tree):
-        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple):
+        if isinstance(node, ast.ClassDef):  # methods then take over these two slots of the class's table
+            node.body[:0] = ast.parse("del __module__, __qualname__").body
+        elif isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple):
+            # `a, b = c, d` allocates nothing, unless it has the brackets that unparse would add.
             node.targets[0], node.value = _bare(node.targets[0]), _bare(node.value)
     return ast.unparse(ast.fix_missing_locations(tree)).encode()
 
