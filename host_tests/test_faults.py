@@ -162,6 +162,13 @@ def test_a_day_of_use_needs_no_more_memory():
     device = Device(ModelFinger(touches=[(hour * 3600, hour * 3600 + 40) for hour in range(24)]))
     last = bytearray()
     device.board.send = lambda data: last.__setitem__(slice(None), data) or len(data)
+    sleep_ms = device.board.sleep_ms
+
+    def asleep():
+        return device.chip.mode == "proximity" and not device.oled.lit
+
+    # The dark hours between touches pass in longer naps, or this would take minutes.
+    device.board.sleep_ms = lambda duration: sleep_ms(2000 if asleep() else duration)
     blocks = []
 
     def count_blocks():
@@ -172,5 +179,5 @@ def test_a_day_of_use_needs_no_more_memory():
     for hour in (2, 23):
         device.clock.at(hour * 3600 + 35, count_blocks)
     device.run(day_s)
-    assert blocks[1] - blocks[0] < 100  # CPython boxes its larger integers; a leak per row would be 189,000
-    assert float(last.split(b",")[0]) == pytest.approx(day_s, abs=1)
+    assert blocks[1] - blocks[0] < 100  # CPython boxes its larger integers; a leak per row would be 40,000
+    assert float(last.split(b",")[0]) == pytest.approx(day_s, abs=3)
