@@ -45,3 +45,11 @@ def test_empty_cells_short_rows_and_columns_of_words_are_none(tmp_path):
 def test_refusals(tmp_path, content, cause):
     with pytest.raises(UserError, match=cause):
         read_table(save(tmp_path, content))
+
+
+@pytest.mark.parametrize("header", ["r,spo2\n", ""])
+def test_a_spoilt_first_row_does_not_pass_for_a_title(tmp_path, header):
+    path = tmp_path / "pairs.csv"
+    path.write_text(header + "about 0.45,98\n0.6,92\n0.8,83\n1.0,72\n")
+    with pytest.raises(UserError, match="about 0.45"):
+        read_table(path)
