@@ -32,8 +32,14 @@ def _value(source: Source, line: int, cell: str, parse: Callable[[str], float] |
 
 
 def _check_header(source: Source, table: Table) -> None:
-    """Names that do not fit the rows must not pass for a title: `r,spo2` above `0,5,97`."""
+    """Neither a spoilt first row, nor names that do not fit the rows, may pass for a title."""
     above = [text for text in table.preamble if text.strip()]
+    if above and table.delimiter and not above[-1].lstrip().startswith("#"):
+        cells = [cell.strip() for cell in above[-1].split(table.delimiter)]
+        row_like = len(cells) == table.width and all(re.search(r"\b\d", cell) for cell in cells)
+        if row_like and any(map(is_value, cells)) and not all(map(is_value, cells)):
+            spoilt = next(cell for cell in cells if not is_value(cell))
+            raise source.error(f"in the first row, {spoilt[:30]!r} is not a number")
     if table.names is None and above and table.delimiter:
         names = [name.strip() for name in above[-1].split(table.delimiter) if name.strip()]
         if len(names) > 1 and any(map(_is_known, names)):
