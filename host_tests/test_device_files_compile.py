@@ -1,5 +1,7 @@
 """Every file that can go on a board is within MicroPython's grammar."""
 
+import ast
+
 import pytest
 
 from oximeter_host.errors import UserError
@@ -21,3 +23,17 @@ def test_mpy_cross_takes(path):
 def test_what_only_cpython_takes_is_refused_by_name_and_line():
     with pytest.raises(UserError, match=r'^new.py does not compile: File "new.py", line 2 SyntaxError'):
         compile_module("new.py", b"x = 1\nmatch x:\n    case 1: pass\n")
+
+
+def test_nothing_assigns_three_at_once():
+    """CircuitPython allocates a tuple for that. MicroPython does not, so the heap_lock tests miss it."""
+    found = [
+        f"{path.name}:{node.lineno}"
+        for path in FILES
+        for function in ast.walk(ast.parse(path.read_bytes()))
+        if isinstance(function, ast.FunctionDef) and function.name != "__init__"
+        for node in ast.walk(function)
+        if isinstance(node, ast.Assign) and isinstance(node.targets[0], ast.Tuple)
+        if isinstance(node.value, ast.Tuple) and len(node.value.elts) > 2
+    ]
+    assert not found

@@ -53,7 +53,8 @@ class Agc:
         settled = self._steady and _near(ir, self._ir_level) and _near(red, self._red_level)
         close = _near(ir_current, self.ir_current) and _near(red_current, self.red_current)
         if not (settled or close and gain_x10 == self.gain_x10):
-            self.ir_current, self.red_current, self.gain_x10 = ir_current, red_current, gain_x10
+            self.ir_current, self.red_current = ir_current, red_current
+            self.gain_x10 = gain_x10
             self._steady = 0
             return APPLY
         self._ir_level, self._red_level = ir, red

@@ -77,11 +77,15 @@ class App:
 
     def _feed(self) -> None:
         """Pass a few samples on, stopping where the algorithm has stages to run."""
-        ring, console, pleth = self.probe.ring, self._console, self._pleth
-        irs, reds, marks = ring.ir, ring.red, ring.marks
-        vitals, raw, tail = self._vitals, console.raw, ring.tail
+        ring, console = self.probe.ring, self._console
+        pleth = self._pleth
+        irs, reds = ring.ir, ring.red
+        marks = ring.marks
+        vitals, raw = self._vitals, console.raw
+        tail = ring.tail
         for _ in range(min(_SAMPLES_PER_TURN, (ring.head - tail) % SIZE)):
-            ir, red, mark = irs[tail], reds[tail], marks[tail]
+            ir, red = irs[tail], reds[tail]
+            mark = marks[tail]
             tail = (tail + 1) % SIZE
             if mark:
                 self._heed(mark)
@@ -125,7 +129,8 @@ class App:
 
     def _tick(self, now: int) -> None:
         """All that goes by the clock rather than by the samples."""
-        board, probe, screen = self._board, self.probe, self.screen
+        board, probe = self._board, self.probe
+        screen = self.screen
         self._report_changes()
         waited_ms = between(self._published, now)
         if probe.finger:

@@ -133,7 +133,8 @@ class Probe:
             self._wait()
 
     def _enter(self, state: int, status: int, period_ms: int) -> None:
-        self._state, self.status, self._period_ms = state, status, period_ms
+        self._state, self.status = state, status
+        self._period_ms = period_ms
         self._served = self._heard = self._entered = self._board.ticks_ms()
 
     def _connect(self) -> None:

@@ -27,7 +27,8 @@ class Ring:
         head = self.head
         if count > (self.tail - head - 1) % SIZE:
             return False
-        irs, reds, marks = self.ir, self.red, self.marks
+        irs, reds = self.ir, self.red
+        marks = self.marks
         for index in range(count):
             irs[head] = ir[index]
             reds[head] = red[index]

@@ -132,7 +132,8 @@ class Falls:
 
     def _offset_ms(self) -> int:
         """Where between two steps the waiting fall is steepest, from a parabola through three slopes."""
-        ring, at, stride = self._wave.ir.smooth_q4, self._at, self._stride
+        ring, at = self._wave.ir.smooth_q4, self._at
+        stride = self._stride
         before = ring[(at - 3 * stride) & RING_MASK] - ring[(at - stride) & RING_MASK]
         middle = ring[(at - 2 * stride) & RING_MASK] - ring[at & RING_MASK]
         after = ring[(at - stride) & RING_MASK] - ring[(at + stride) & RING_MASK]

@@ -91,7 +91,8 @@ class Estimator(Method):
             self._shift = shift
 
     def _fit(self) -> None:
-        n, x, y = self._points, self._x, self._y
+        n, x = self._points, self._x
+        y = self._y
         x_mean, y_mean = x // n, y // n  # the means are drift
         x_rest, y_rest = x - n * x_mean, y - n * y_mean
         xx = self._xx - x_mean * x - x_rest * x // n
