@@ -8,8 +8,6 @@ start-up needs. No statement changes its meaning.
 import ast
 from pathlib import PurePath
 
-from vitals.config import SLOTS
-
 from .flatten import Program, bound_in
 from .prune import prune
 from .shorten import favour_common_names, shorten
@@ -50,8 +48,10 @@ def link(modules: dict[str, bytes], entry: bytes) -> dict[str, bytes]:
     """Source files, by path, with which the script ENTRY does what `entry` does with `modules`."""
     program = Program(modules | {"oximeter/start_up.py": _BRACKET}, {_PLUGIN_PREFIX: _START_UP + "."})
     core = program.core(b"from oximeter import start_up\nstart_up.load()\n" + entry)
-    paths = ("vitals/method.py", *(f"vitals/{slot}_" for slot in SLOTS))
-    names = sorted(PurePath(path).stem for path in modules if path.startswith(paths))
+    methods = sorted(
+        PurePath(path).stem for path, source in modules.items() if b"\nclass Estimator(" in source
+    )
+    names = ["method", *methods]
     core.body[:0] = ast.parse("\n".join(f"{name} = {name}" for name in _BUSY_BUILT_INS)).body
     plugins = {name: program.plugin(_PLUGIN_PREFIX + name, _PLUGIN_EXPORTS) for name in names}
     units = [core, *plugins.values()]
