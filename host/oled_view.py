@@ -1,6 +1,5 @@
-"""Shows a virtual OLED to a person: as a picture, or live in the terminal."""
+"""Shows a virtual OLED to a person: as a picture, or as text."""
 
-import sys
 from pathlib import Path
 
 from PIL import Image, ImageDraw, ImageOps
@@ -37,43 +36,3 @@ def as_text(pixels: Pixels, columns: int, lines: int) -> list[str]:
         )[:columns]
         for y in range(0, height, 4)
     ]
-
-
-class Terminal:
-    """The terminal's alternate screen, with single keys read as they are typed."""
-
-    def __enter__(self) -> "Terminal":
-        self._saved = None
-        if sys.platform != "win32" and sys.stdin.isatty():
-            import termios
-            import tty
-
-            self._saved = termios.tcgetattr(sys.stdin)
-            tty.setcbreak(sys.stdin)
-        self._write("\x1b[?1049h\x1b[?25l")
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._write("\x1b[0m\x1b[?25h\x1b[?1049l")
-        if sys.platform != "win32" and self._saved:
-            import termios
-
-            termios.tcsetattr(sys.stdin, termios.TCSAFLUSH, self._saved)
-
-    def draw(self, picture: list[str], caption: list[str]) -> None:
-        lines = [f"\x1b[96m{line}\x1b[0m" for line in picture] + caption
-        self._write("\x1b[H" + "\x1b[K\n".join(lines) + "\x1b[J")
-
-    def key(self) -> str:
-        """The key that was typed, or an empty string."""
-        if sys.platform == "win32":
-            import msvcrt
-
-            return msvcrt.getwch() if msvcrt.kbhit() else ""
-        import select
-
-        return sys.stdin.read(1) if self._saved and select.select([sys.stdin], [], [], 0)[0] else ""
-
-    def _write(self, text: str) -> None:
-        sys.stdout.buffer.write(text.encode())
-        sys.stdout.buffer.flush()

@@ -26,7 +26,8 @@ from oximeter_boards.virtual import ModelFinger, Oled, RecordedFinger, VirtualBo
 from .. import settings_file
 from ..errors import UserError, note
 from ..logs import NewTouch, Sample, add_log_arguments, open_log
-from ..oled_view import Terminal, as_text, save_png
+from ..oled_view import as_text, save_png
+from ..terminal import keyboard, paint, spare_screen
 
 _FRAME_S = 0.05
 _TOUCH_S = 1.0  # long enough to see the request for a finger
@@ -94,7 +95,8 @@ def run(args: argparse.Namespace) -> None:
         board = VirtualBoard(oled=oled)
         board.chip.target = _finger(args, board, stack)
         if live:
-            _show_live(board, stack.enter_context(Terminal()))
+            stack.enter_context(spare_screen())
+            _show_live(board, stack.enter_context(keyboard()))
         elif args.pty:
             _serve_pty(board)
         else:
@@ -151,14 +153,14 @@ def _keep_pace(board: VirtualBoard, speed: float) -> None:
     )
 
 
-def _show_live(board: VirtualBoard, terminal: Terminal) -> None:
+def _show_live(board: VirtualBoard, read_key: Callable[[], str]) -> None:
     finger = board.chip.target
     keys = "b button, q quit"
     if isinstance(finger, ModelFinger):
         keys = "f finger on/off, m shake, " + keys
 
     def frame() -> None:
-        key = terminal.key()
+        key = read_key()
         if key == "q":
             board.power_off()
         elif key == "b":
@@ -171,7 +173,8 @@ def _show_live(board: VirtualBoard, terminal: Terminal) -> None:
         columns, lines = shutil.get_terminal_size()
         last_row = b"".join(board.output.splitlines()[-1:]).decode()
         caption = ["", last_row[:columns], f"Simulated. Keys: {keys}"[:columns]]
-        terminal.draw(as_text(board.oled.pixels(), columns, lines - len(caption)), caption)
+        picture = as_text(board.oled.pixels(), columns, lines - len(caption))
+        paint([f"\x1b[96m{line}\x1b[0m" for line in picture] + caption)
 
     board.clock.every(_FRAME_S, frame)
 

@@ -14,11 +14,9 @@ from oximeter.rows import READINGS_HEADER
 from ..errors import UserError
 from ..live.dashboard import Dashboard
 from ..live.stream import RawStream, add_stream_arguments, open_stream
+from ..terminal import paint, spare_screen
 
 _FRAME_S = 0.08
-_ENTER = "\x1b[?1049h\x1b[?25l"  # the terminal's spare screen, without a cursor
-_LEAVE = "\x1b[?25h\x1b[?1049l"
-_HOME, _CLEAR_LINE, _CLEAR_REST = "\x1b[H", "\x1b[K", "\x1b[J"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,8 +35,7 @@ def _print_rows(stream: RawStream) -> None:
 def _show(stream: RawStream) -> None:
     dashboard = Dashboard(stream.rate_hz)
     drawn_at = 0.0
-    print(_ENTER, end="")
-    try:
+    with spare_screen():
         for lines in stream:
             now = time.monotonic()
             for line in lines:
@@ -48,13 +45,7 @@ def _show(stream: RawStream) -> None:
                 width, height = shutil.get_terminal_size()
                 title = f"{stream.port}   {stream.rate_hz} samples/s   {stream.lost} lost   Ctrl-C stops"
                 rows = dashboard.draw(now, max(1, width - 2), height, title)
-                print(
-                    _HOME + "\n".join(f" {row}{_CLEAR_LINE}" for row in rows) + _CLEAR_REST,
-                    end="",
-                    flush=True,
-                )
-    finally:
-        print(_LEAVE, end="", flush=True)
+                paint(f" {row}" for row in rows)
 
 
 def run(args: argparse.Namespace) -> None:
