@@ -22,19 +22,11 @@ from ..bench.curve import fit_curve
 from ..bench.references import Table, find_recordings, read_reference, reference_path
 from ..bench.series import Series, best_lag, paired, run_device
 from ..errors import UserError, note
+from ..flags import number_within
 from ..logs import add_log_arguments, open_log
 from ..studies import Floats
 
 _LAGS_S = range(-15, 46)  # negative: the reference averages less than we do
-
-
-def _lag(text: str) -> float:
-    try:
-        if abs(float(text)) <= 3600:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not from -3600 to 3600 seconds")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--quadratic", action="store_true", help="fit a quadratic instead of a line")
     parser.add_argument(
         "--lag",
-        type=_lag,
+        type=number_within(-3600, 3600, "seconds"),
         metavar="SECONDS",
         help=f"how late the reference is (default: what fits best from {_LAGS_S[0]} to {_LAGS_S[-1]})",
     )

@@ -25,6 +25,7 @@ from oximeter_boards.virtual import ModelFinger, Oled, RecordedFinger, VirtualBo
 
 from .. import settings_file
 from ..errors import UserError, note
+from ..flags import number_within
 from ..logs import NewTouch, Sample, add_log_arguments, open_log
 from ..oled_view import as_text, save_png
 from ..terminal import keyboard, paint, spare_screen
@@ -46,20 +47,11 @@ _FINGER = {
 }
 
 
-def _number(lowest: float, highest: float) -> Callable[[str], float]:
-    def number(text: str) -> float:
-        if not lowest <= float(text) <= highest:
-            raise argparse.ArgumentTypeError(f"{text} is not from {lowest:g} to {highest:g}")
-        return float(text)
-
-    return number
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--recording", metavar="FILE", help="replay this as the finger")
     parser.add_argument(
         "--seconds",
-        type=_number(0.1, 1e7),
+        type=number_within(0.1, 1e7),
         metavar="N",
         help=f"stop after this long (default: at the recording's end, or {_DEFAULT_SECONDS}; never if live)",
     )
@@ -70,13 +62,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--pty", action="store_true", help="serve the serial port on a pty, and print its path"
     )
     parser.add_argument(
-        "--speed", type=_number(0.01, 1000), default=1, metavar="X", help="times real time, live or on a pty"
+        "--speed",
+        type=number_within(0.01, 1000),
+        default=1,
+        metavar="X",
+        help="times real time, live or on a pty",
     )
     finger = parser.add_argument_group("the model finger")
     for name, (lowest, highest, meaning) in _FINGER.items():
         finger.add_argument(
             "--" + name.replace("_", "-"),
-            type=_number(lowest, highest),
+            type=number_within(lowest, highest),
             default=getattr(ModelFinger, name),
             metavar="N",
             help=f"{meaning} (default %(default)s)",

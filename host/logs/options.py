@@ -3,6 +3,7 @@
 import argparse
 from typing import NamedTuple
 
+from ..flags import number_within
 from .samples import MAX_RATE_HZ, MIN_RATE_HZ
 
 _ROLES = ("time", "ir", "red", "pleth")
@@ -17,15 +18,6 @@ class Options(NamedTuple):
     @classmethod
     def of(cls, args: argparse.Namespace | None) -> "Options":
         return cls(*(getattr(args, field, None) for field in cls._fields))
-
-
-def _rate(text: str) -> float:
-    try:
-        if MIN_RATE_HZ <= float(text) <= MAX_RATE_HZ:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not from {MIN_RATE_HZ} to {MAX_RATE_HZ} samples/s")
 
 
 def _bits(text: str) -> int:
@@ -60,7 +52,7 @@ def add_log_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading a log (needed only where the file does not say)")
     group.add_argument(
         "--rate",
-        type=_rate,
+        type=number_within(MIN_RATE_HZ, MAX_RATE_HZ, "samples/s"),
         metavar="HZ",
         help="samples per second (default: from the time column, else 100)",
     )
