@@ -37,5 +37,6 @@ class Reading:
         self.r_x1000 = 0  # ratio of ratios
         self.irregular = False  # the pulse has been irregular for about half a minute; no diagnosis
         self.pulse_lost = False  # the finger had a pulse, and its wave has been flat for 5 s
+        self.too_slow = self.too_fast = False  # a clear pulse, but under 25 or over 240, so with no number
         self.held = 0
         self.status = status
