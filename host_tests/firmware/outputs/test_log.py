@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from night_bench import Bench, calm
 
 from oximeter.alarms import SPO2_LOW
-from oximeter.outputs.log import packing
+from oximeter.outputs import log_format
 from oximeter_boards.disks import Disk
 from oximeter_host.nights.stored import unpack
 from vitals.reading import HELD, HELD_SPO2, NO_FINGER, NO_PULSE, OK, Reading
@@ -51,19 +51,19 @@ def disk(tmp_path, monkeypatch):
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(
     st.dictionaries(
-        st.integers(0, packing.FRAME_S - 1),
-        st.tuples(*[st.integers(0, 20) | st.integers(0, 3000)] * 4, st.integers(0, 10), st.integers(0, 15)),
+        st.integers(0, log_format.FRAME_S - 1),
+        st.tuples(*[st.integers(0, 20) | st.integers(0, 3000)] * 4, st.integers(0, 10), st.integers(0, 255)),
         min_size=1,
     )
 )
 def test_any_seconds_come_back_to_within_a_step_and_a_number_never_becomes_a_blank(rows):
-    packer, reading = packing.Packer(), Reading()
+    packer, reading = log_format.Packer(), Reading()
     for second in sorted(rows):
         reading.spo2_x10, reading.hr_x10, reading.rr_x10, reading.pi_x100, reading.status, alarms = rows[
             second
         ]
         packer.add(second, reading, alarms)
-    night = unpack(packing.header(b"abcd", 0, None, b"") + packing.frame(b"abcd", 0, packer.take()))
+    night = unpack(log_format.header(b"abcd", 0, None, b"") + log_format.frame(b"abcd", 0, packer.take()))
     assert [second.t_s for second in night.seconds] == sorted(rows)
     for t_s, *stored in night.seconds:
         for back, given_value, step in zip(stored, rows[t_s], (1, 10, 10, 5, 1, 1), strict=True):
@@ -86,10 +86,10 @@ def test_format_1_stays_readable():
 
 
 def test_a_frame_that_was_written_twice_counts_once():
-    packer = packing.Packer()
+    packer = log_format.Packer()
     packer.add(0, Reading(), 0)
-    frame = packing.frame(b"abcd", 0, packer.take())
-    assert len(unpack(packing.header(b"abcd", 0, None, b"") + 2 * frame).seconds) == 1
+    frame = log_format.frame(b"abcd", 0, packer.take())
+    assert len(unpack(log_format.header(b"abcd", 0, None, b"") + 2 * frame).seconds) == 1
 
 
 def test_a_held_number_is_stored_as_a_blank(disk):
@@ -107,6 +107,20 @@ def test_a_lifted_finger_is_a_gap_that_takes_no_room(disk):
     Bench(disk).play(100).blank(3600).play(100).stop()
     assert disk.times() == {"0001": [*range(150), *range(3700, 3800)]}
     assert disk.nights()["0001"].seconds[100].status == NO_FINGER
+
+
+def test_an_alarm_without_a_finger_is_stored_when_it_begins_and_ends_and_takes_no_room_between(disk):
+    no_reading = 16
+    bench = Bench(disk).play(140).blank(30)
+    bench.active = no_reading
+    bench.blank(3450).active = 0
+    bench.blank(200).stop()
+    seconds = disk.nights()["0001"].seconds
+    assert [second.t_s for second in seconds] == [*range(200), *range(3600, 3650)]
+    assert [second.t_s for second in seconds if second.alarms == no_reading] == [
+        *range(170, 200),
+        *range(3600, 3620),
+    ]
 
 
 def test_a_power_on_and_a_long_absence_each_begin_a_night(disk):
@@ -130,7 +144,7 @@ def test_the_start_is_stored_only_if_the_clock_is_set(disk):
 
 
 def test_the_warning_comes_a_night_before_the_oldest_gives_way(disk):
-    disk.capacity = 164 * KB
+    disk.capacity = 148 * KB
     assert Bench(disk).play(600).stop().log_warning == ()
     Bench(disk).play(2400).stop()
     bench = Bench(disk).blank(2)
