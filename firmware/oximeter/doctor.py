@@ -4,10 +4,9 @@ from array import array
 
 from micropython import const
 
-from ob1203 import FIFO_ALMOST_FULL, OB1203, Ppg, Proximity
-from ob1203.registers import ADDRESS, Registers
+from ob1203 import ADDRESS, FIFO_ALMOST_FULL, OB1203, Ppg, Proximity, Registers
 
-from .sensing.cover import PROXIMITY_CURRENT, highest_like, lowest_like
+from .sensing.cover import highest_like, lowest_like
 from .ticks import between
 
 TYPE_CHECKING = False
@@ -91,7 +90,7 @@ class Doctor:
 
     def _proximity(self) -> int:
         """A reading on the firmware's own scale."""
-        self._sensor.start(Proximity(current=PROXIMITY_CURRENT))
+        self._sensor.start(Proximity(current=511))
         self._board.sleep_ms(_PROXIMITY_MS)
         return self._sensor.proximity
 

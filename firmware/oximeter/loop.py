@@ -6,8 +6,9 @@ from vitals import Reading, Vitals
 from vitals.reading import NO_FINGER, SETTLING
 
 from .outputs.pleth import Pleth
-from .sensing.probe import Probe
-from .sensing.ring import LOST_SHIFT, NEW_TOUCH, RESCALED, RESUMED, SIZE
+from .sensing import Probe
+from .sensing.ring import GAP_SHIFT, LOST, NEW_TOUCH, RESCALED, RESUMED, SIZE
+from .sensors.ob1203 import Sensor
 from .shared import Shared, no_sensor_to_drain
 from .ticks import TICK_MS, back, between
 
@@ -34,7 +35,7 @@ class Loop:
         self._blank = Reading()
         self._computing = self._touching = self._pressed = self._sensor_failed = self._watching = False
         self._ticked = self._published = self._started = board.ticks_ms()
-        self._probe = Probe(board, shared.settings)
+        self._probe = Probe(board, shared.settings, Sensor(board, shared.settings))
         shared.drain_sensor = self._probe.drain
         if shared.crashes:
             self._probe.start()  # nobody may be there to press the start button again
@@ -65,7 +66,7 @@ class Loop:
         vitals, probe = self._vitals, self._probe
         self._computing = vitals.step()
         if not self._computing:
-            probe.heed(vitals.reading)
+            probe.on_reading(vitals.reading)
             if probe.finger:
                 self._publish(vitals.reading)
 
@@ -87,7 +88,7 @@ class Loop:
             if mark:
                 self._heed(mark)
             if port.raw:
-                port.sample(ir, red, self._probe.agc, mark >> LOST_SHIFT)
+                port.sample(ir, red, self._probe.agc, mark >> GAP_SHIFT)
             if pleth.add(ir):
                 for output in self._outputs:
                     output.wave(pleth.level)
@@ -109,9 +110,9 @@ class Loop:
         self._pleth.splice()
         if mark & RESCALED:
             self._vitals.rescale()
-        if lost := mark >> LOST_SHIFT:
-            self._vitals.gap(lost)
-            self._shared.port.note(b"gap, samples lost: ", lost)
+        self._vitals.gap(mark >> GAP_SHIFT)
+        if mark & LOST:
+            self._shared.port.note(b"gap, samples lost: ", mark >> GAP_SHIFT)
 
     def _change_finger(self, touching: bool) -> None:
         self._touching = touching
@@ -133,7 +134,7 @@ class Loop:
 
     def _tick(self, now: int) -> None:
         """All that goes by the clock rather than by the samples."""
-        self._probe.wish(self._shared.spare_power, self._shared.port.raw)
+        self._probe.set_power_mode(self._shared.spare_power, self._shared.port.raw)
         self._report_probe()
         self._publish_blank_if_due(now)
         self._read_button()

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from .registers import FIFO_WORDS, bounded, check_batch, check_leds, field
+FIFO_WORDS = const(32)
 
 _PS_LED_CURR = const(0x17)
 _PS_CAN_PULSES = const(0x19)
@@ -23,6 +23,32 @@ _POWERS_OF_TWO = (1, 2, 4, 8, 16, 32)
 _PS_PERIODS_US = (3125, 6250, 12500, 25000, 50000, 100000, 200000, 400000)
 _CONVERSION_HZ = (3200, 1600, 1000, 800, 400, 200, 100, 50)
 _FASTEST_HZ = ((3200, 1600, 1000, 400), (1600, 1000, 400, 200))  # by LEDs, then by pulse width
+
+
+def field(name: str, value: int, choices: "tuple[int, ...]") -> int:
+    """The register code of `value`, which is its place among `choices`."""
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {choices}, not {value}")
+    return choices.index(value)
+
+
+def bounded(name: str, value: int, highest: int) -> int:
+    if not 0 <= value <= highest:
+        raise ValueError(f"{name} must be 0 to {highest}, not {value}")
+    return value
+
+
+def check_leds(ir_current: int, red_current: int, gain_x10: int) -> int:
+    """Returns the gain's code."""
+    bounded("ir_current", ir_current, 1023)
+    bounded("red_current", red_current, 511)
+    return field("gain_x10", gain_x10, (10, 15, 20, 40))
+
+
+def check_batch(batch: int, leds: int) -> int:
+    if batch not in (0, 1) and not 16 < batch * leds <= FIFO_WORDS:
+        raise ValueError(f"batch must be 0, 1 or {16 // leds + 1} to {FIFO_WORDS // leds}, not {batch}")
+    return batch
 
 
 class Proximity:

@@ -2,18 +2,20 @@
 
 The level is learnt in proximity counts, and a finger is whatever takes the reading out of a window
 around it. Brightness alone cannot tell the two apart, for dark skin may return less than a cover does.
+Nothing is stored, so each start learns it anew:
+
+- A first reading under _FIRST_THRESHOLD is taken for the cover at once.
+- A brighter cover is measured like a finger, and learnt when its light is still or shows no pulse. That
+  may have been a dark finger, so until a finger has come and gone it is searched for a pulse now and then.
+- When the light falls to under a third of a finger's and is still, it is a smudge, and is learnt too.
 """
 
 from micropython import const
 
-from .agc import USUAL_REACH
-
-PROXIMITY_CURRENT = const(511)  # twice the vendor's, so that the darkest skin stands out
 _FULL_SCALE = const(65535)
-_FIRST_THRESHOLD = const(1536)  # the vendor's, until the idle sensor has been seen
+_FIRST_THRESHOLD = const(1536)  # Renesas's, until the idle sensor has been seen
 _LEAST_MARGIN = const(512)  # about 1% of what a usual finger returns
 _FOLLOW_READINGS = const(64)  # 13 s: quick enough for drift, too slow for a finger that comes near
-_BRIGHTEST_COVER = USUAL_REACH // 4
 _LIFT_FACTOR = const(3)  # the light does not fall this far while a finger stays on
 
 
@@ -33,12 +35,13 @@ class Cover:
     guessed     what was adopted may yet be a dark finger with a faint pulse
     """
 
-    def __init__(self, threshold: int) -> None:
+    def __init__(self, threshold: int, usual_light: int) -> None:
+        self._brightest = usual_light // 4  # of a cover
         self._fixed = threshold > 0
         self.below, self.above = 0, threshold or _FIRST_THRESHOLD
         self.suspected = self.guessed = self._known = self._lifted = False
         self._level = self._suspect = 0
-        self._finger_reach = 0  # where this touch last had a pulse
+        self._finger_light = 0  # where this touch last had a pulse
 
     def is_bare(self, proximity: int) -> bool:
         return self.below <= proximity <= self.above
@@ -56,36 +59,36 @@ class Cover:
     def false_alarm(self, proximity: int) -> None:
         """This reading woke the sensor, and there was nothing on it."""
         # It may have been a tap, so the level rises only a step: else that finger would not be seen again.
-        self._learn(min(proximity, self.above))
+        self._learn(max(0, min(proximity, self.above)))
 
-    def could_return(self, reach: int) -> bool:
+    def could_return(self, light: int) -> bool:
         """Whether light at this level may be the cover's, so that it is worth a call of examine()."""
         self.suspected = False
-        self._lifted = reach * _LIFT_FACTOR < self._finger_reach
-        return self._lifted or reach < _BRIGHTEST_COVER
+        self._lifted = light * _LIFT_FACTOR < self._finger_light
+        return self._lifted or light < self._brightest
 
-    def examine(self, reach: int, proximity: int) -> None:
+    def examine(self, light: int, proximity: int) -> None:
         """Take dim light that is not the cover as last seen. It may be a new cover, or a smudge."""
         self._suspect = proximity
-        if self._fixed or reach >= _BRIGHTEST_COVER or abs(reach - self._finger_reach) < reach // 8:
+        if self._fixed or light >= self._brightest or abs(light - self._finger_light) < light // 8:
             return
         self.suspected = self._lifted or not self._known or proximity < self.below
 
     def adopt(self) -> None:
         """What was suspected has shown no pulse."""
         self._learn(self._suspect)
-        self._finger_reach = 0
+        self._finger_light = 0
         self.guessed = not self._lifted
 
-    def pulse_at(self, reach: int) -> None:
+    def pulse_at(self, light: int) -> None:
         """The light at this level is a finger's."""
-        self._finger_reach = reach
+        self._finger_light = light
         self.suspected = False
 
     def touch_ended(self) -> None:
-        if self._finger_reach:  # a finger came and went, so what is left is no finger
+        if self._finger_light:  # a finger came and went, so what is left is no finger
             self.guessed = False
-        self._finger_reach = 0
+        self._finger_light = 0
         self.suspected = False
 
     def forget(self) -> None:

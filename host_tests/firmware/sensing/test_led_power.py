@@ -3,7 +3,7 @@
 import pytest
 from device import Device
 
-from oximeter.sensing.probe import Probe
+from oximeter.sensing import Probe
 from oximeter_boards.virtual import ModelFinger, StillTarget
 
 LEAN = {"display": "none"}
@@ -69,8 +69,10 @@ def sparing(monkeypatch):
     """Makes a Device that is asked to spare power from 10 s on, as the log would ask."""
 
     def make(finger, **settings):
-        device, wish = Device(finger, LEAN | {"log": True} | settings), Probe.wish
-        monkeypatch.setattr(Probe, "wish", lambda self, _, raw: wish(self, device.clock.seconds > 10, raw))
+        device, set_mode = Device(finger, LEAN | {"log": True} | settings), Probe.set_power_mode
+        monkeypatch.setattr(
+            Probe, "set_power_mode", lambda self, _, raw: set_mode(self, device.clock.seconds > 10, raw)
+        )
         return device
 
     return make
@@ -125,3 +127,25 @@ def test_a_halt_after_a_drain_loses_nothing_or_is_a_reported_gap(monkeypatch, ha
     lost = [int(line.rpartition(" ")[2]) for line in device.comments[1:] if "gap" in line]
     assert len(lost) == len(device.comments[1:]) == 4 * is_gap and (device.chip.lost > 0) == is_gap
     assert all(halt_ms / 10 <= count <= halt_ms / 10 + 3 for count in lost)
+
+
+def test_motion_does_not_rest_the_leds_and_what_the_agc_sets_aside_is_not_lost():
+    finger = ModelFinger(follows={"motion": lambda seconds: 8 * (10 < seconds < 90)})
+    device = Device(finger, LEAN)
+    currents = watch_current(device)
+    device.run(105)
+    assert all(currents(1, 105)) and not any("gap" in line for line in device.comments)
+    assert "no_pulse" not in {row["status"] for row in device.rows(90)}
+    assert device.rows()[-1]["hr"] == pytest.approx(72, abs=2)
+
+
+@pytest.mark.parametrize("flag", ["too_slow", "too_fast"])
+def test_the_leds_do_not_rest_under_a_pulse_that_is_out_of_range(monkeypatch, flag):
+    on_reading = Probe.on_reading
+    monkeypatch.setattr(
+        Probe, "on_reading", lambda self, reading: setattr(reading, flag, True) or on_reading(self, reading)
+    )
+    device = Device(ModelFinger(heart_rate=0, breathing=0), LEAN)
+    currents = watch_current(device)
+    device.run(66)
+    assert all(currents(1, 66))
