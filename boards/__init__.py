@@ -19,7 +19,6 @@ if TYPE_CHECKING:
         intb: Callable[[], int] | None  # the pin's level: 0 asks for service
         button: Callable[[], int] | None  # 0 while pressed
         buzzer: Callable[[bool], None] | None
-        small_heap: bool  # too small for the log beside the trend screen and the motion method
 
         def on_intb(self, handler: Callable[[object], None] | None) -> None:
             """Call `handler` when INTB falls, if the runtime has pin interrupts."""
@@ -35,6 +34,9 @@ if TYPE_CHECKING:
         def read(self) -> int:
             """The next byte from the serial port, or -1."""
 
+        def free_memory(self) -> int:
+            """Bytes of heap, after a collection."""
+
         def local_time(self) -> tuple[int, ...] | None:
             """Year, month, day, hour, minute and second; None if nobody has set the clock."""
 
@@ -42,7 +44,7 @@ if TYPE_CHECKING:
             """Where the night log is kept."""
 
         def open_bluetooth(self) -> Peripheral | None:
-            """None if the board or the runtime has none."""
+            """Start the radio. None if the board or the runtime has none."""
 
         def traceback(self, error: BaseException) -> str: ...
 
@@ -55,12 +57,12 @@ if TYPE_CHECKING:
 
 NIGHTS_FOLDER = "nights"
 _FIRST_TRUE_YEAR = 2025  # a clock that was never set starts in 2000, 2020 or 2021
-_ROOMY_HEAP = 200_000  # an RP2040 has 167,000 bytes on CircuitPython, and 246,000 on MicroPython
 
 
-def has_small_heap() -> bool:
-    """Board.small_heap, on a microcontroller."""
-    return gc.mem_alloc() + gc.mem_free() < _ROOMY_HEAP  # type: ignore[attr-defined]
+def free_memory() -> int:
+    """Board.free_memory. CPython cannot tell, and has plenty."""
+    gc.collect()
+    return gc.mem_free() if hasattr(gc, "mem_free") else sys.maxsize
 
 
 def local_time() -> "tuple[int, ...] | None":
@@ -86,5 +88,4 @@ def open_board() -> "Board":
         from .busio_linux import BlinkaBoard
 
         board = BlinkaBoard(read_wiring("CIRCUITPYTHON"))
-    del sys.modules[__name__ + ".pins"], globals()["pins"]  # its RAM is not needed again
     return board

@@ -9,7 +9,7 @@ import busio
 import digitalio
 from micropython import const
 
-from . import NIGHTS_FOLDER, has_small_heap, local_time
+from . import NIGHTS_FOLDER, free_memory, local_time
 
 if sys.implementation.name == "circuitpython":
     import microcontroller
@@ -49,8 +49,6 @@ def _output(name: str, level: bool) -> "Callable[[bool], None]":
 class BusioBoard:
     """What both runtimes share. See `Board` for what each member does."""
 
-    small_heap = False
-
     def __init__(self, pins: "dict[str, Any]") -> None:
         from .pins import open_pin
 
@@ -66,6 +64,9 @@ class BusioBoard:
             return busio.I2C(scl, sda, frequency=frequency)
         except ValueError as error:
             raise ValueError(f'wiring.py: "sda" and "scl" have no free I2C hardware ({error})') from None
+
+    def free_memory(self) -> int:
+        return free_memory()
 
     def local_time(self) -> "tuple[int, ...] | None":
         return local_time()
@@ -88,11 +89,24 @@ class BusioBoard:
         return "".join(traceback.format_exception(error))
 
 
+class _NoFramebuf:
+    """All that adafruit_ssd1306 needs of the module adafruit_framebuf, whose drawing code takes 18 KB."""
+
+    MVLSB = 0
+
+    class FrameBuffer:
+        def __init__(self, *_: object) -> None:
+            pass
+
+        def fill(self, _colour: int) -> None:
+            """It is only asked to clear a new frame."""
+
+
 class CircuitPythonBoard(BusioBoard):
     def __init__(self, pins: "dict[str, Any]") -> None:
         print()  # or the terminal title that CircuitPython has just sent would begin the CSV header
         super().__init__(pins)
-        self.small_heap = has_small_heap()
+        sys.modules["adafruit_framebuf"] = _NoFramebuf  # type: ignore[assignment]
         self.ticks_ms = supervisor.ticks_ms
         self._console = usb_cdc.console  # None if boot.py turned it off
         if self._console:

@@ -30,6 +30,7 @@ class Peripheral:
 
     def __init__(self) -> None:
         self._ble = bluetooth.BLE()
+        self._ble.active(True)
         self._client = _NOBODY
         self._advertising = False
         self._advertisement = b""
@@ -45,7 +46,6 @@ class Peripheral:
         UUIDs have 16 bits. A value is bytes that can be read, or None for one that is notified.
         """
         ble = self._ble
-        ble.active(True)
         ble.config(gap_name=name)
         ble.irq(self._on_event)
         table = [

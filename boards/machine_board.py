@@ -7,7 +7,7 @@ import time
 import machine
 from micropython import const
 
-from . import NIGHTS_FOLDER, has_small_heap, local_time
+from . import NIGHTS_FOLDER, free_memory, local_time
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class MachineBoard:
         self.ticks_ms = time.ticks_ms  # type: ignore[attr-defined]
         self.sleep_ms = time.sleep_ms  # type: ignore[attr-defined]
         self.local_time = local_time
-        self.small_heap = has_small_heap()
+        self.free_memory = free_memory
         serial = Serial()
         self.write, self.read = serial.write, serial.read
         self._watchdog: Any = None

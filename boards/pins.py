@@ -1,4 +1,4 @@
-"""What opening a board takes on any runtime. open_board() drops this module afterwards, to free its RAM."""
+"""What opening a board takes on any runtime."""
 
 from micropython import const
 

@@ -1,13 +1,15 @@
 # ob1203-oximeter: deploy knows this file by that name, and replaces it.
 import gc
 
-# Compiling sources litters the heap. Unless it is swept on the way, a large block later finds no room.
-for part in ("oximeter", "vitals", "oximeter.loop", "oximeter.outputs.screen"):
-    __import__(part)
-    gc.collect()
+try:
+    # Compiling sources litters the heap. Unless it is swept on the way, a large block later finds no room.
+    for part in ("oximeter", "vitals", "oximeter.settings"):
+        __import__(part)
+        gc.collect()
 
-from oximeter import app, settings  # noqa: E402
-from oximeter_boards import open_board  # noqa: E402
+    from oximeter import app, settings
+    from oximeter_boards import open_board
 
-board = open_board()
-app.run(board, settings.load("settings.json", board.small_heap))
+    app.run(open_board(), settings.load("settings.json"))
+except MemoryError:
+    print("# too little memory: this board cannot run the oximeter with these settings")

@@ -1,20 +1,23 @@
-"""`settings.json` on the host: the device's own parser, but any problem is an error."""
+"""`settings.json` on the host: strict JSON, then the device's own checks, and any problem is an error."""
 
+import difflib
 import json
 import os
+import re
 import secrets
+from collections import Counter
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from oximeter import settings
-from oximeter.settings import syntax
 
 from .errors import UserError
 from .output_files import SETTINGS, check_outputs
 
 NAME = "settings.json"
 
+_HOW_TO_MEND = "run `oximeter settings --fetch`, edit the file, and run `oximeter settings settings.json`"
 _DEEP_R_X1000 = (1000, 1500)
 _LEAST_FALL_X10 = 100  # between those; the textbook curve, 110 - 25 R, falls by 12.5 points
 _PLAINLY_LOW_X10 = 700
@@ -38,23 +41,31 @@ def read_bytes(path: str | Path) -> bytes:
 
 def checked(data: bytes, name: str) -> settings.Settings:
     """The settings in `data`, which errors call `name`."""
-    _check_syntax(data, name)
+    values = _values(data, name)
     loaded = settings.from_bytes(data)
     if loaded.problems:
-        raise UserError(f"{name}: {'; '.join(loaded.problems)}")
+        raise UserError(f"{name}: {'; '.join(_problems(loaded, values))}")
     return loaded
 
 
 def board_warnings(data: bytes) -> list[str]:
     """What the owner of a board with this settings.json must be told; nothing if the file is sound."""
+    try:
+        values = _values(data, f"the board's {NAME}")
+    except UserError as error:
+        return [
+            str(error),
+            "a board overlooks some such mistakes, such as a missing comma. After the others it uses the "
+            f"default curve and alarm limits, and says so on its screen: {_HOW_TO_MEND}",
+        ]
     loaded = settings.from_bytes(data)
-    warnings = [f"the board's settings.json: {problem}" for problem in loaded.problems]
+    warnings = [f"the board's {NAME}: {problem}" for problem in _problems(loaded, values)]
     if loaded.calibration_lost:
         warnings.append("a calibration in that file is not in use, so SpO2 comes from the default curve")
     if warnings:
         warnings.append(
             "until the file is mended, defaults stand in for what was not read, alarm limits included: "
-            "run `oximeter settings --fetch`, edit the file, and run `oximeter settings settings.json`"
+            + _HOW_TO_MEND
         )
     return warnings + curve_warnings(loaded)
 
@@ -122,19 +133,45 @@ def back_up(data: bytes) -> Path:
     return path
 
 
-def _check_syntax(data: bytes, name: str) -> None:
+def _values(data: bytes, name: str) -> dict[str, Any]:
+    """The file as strict JSON."""
     try:
-        syntax.parse(data)
+        text = data.decode(json.detect_encoding(data))
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    try:
+        values = json.loads(re.sub(r"\r\n?", "\n", text), object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise UserError(f"{name}: line {error.lineno}, column {error.colno}: {error.msg}") from None
+    except RecursionError:
+        raise UserError(f"{name}: too many brackets") from None
     except ValueError as error:
         raise UserError(f"{name}: {error}") from None
+    if not isinstance(values, dict):
+        raise UserError(f"{name}: the opening {{ is missing")
+    return values
 
 
-def _values(data: bytes, name: str) -> dict[str, Any]:
-    _check_syntax(data, name)
-    # The device's parser drops what is not ASCII, and a rewrite must not.
-    try:
-        return json.loads(data)
-    except UnicodeDecodeError:
-        return json.loads(data.decode("cp1252", "replace"))
-    except ValueError as error:
-        raise UserError(f"{name}: not valid JSON ({error})") from None
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise ValueError(f"{settings.quoted(key)} stands twice, and a board would use only the last")
+    return dict(pairs)
+
+
+def _problems(loaded: settings.Settings, values: dict[str, Any]) -> list[str]:
+    """The board's own complaints, with the nearest real key after each unknown one."""
+    sections = ("", "calibration", *settings.SECTIONS)
+    hints = {}
+    for section in sections:
+        homes = {key: home for home in (*sections, section) for key in loaded.keys(home)}
+        entries = values.get(section) if section else values
+        for unknown in entries if isinstance(entries, dict) else ():
+            if unknown not in loaded.keys(section):
+                (key,) = difflib.get_close_matches(unknown.lower(), homes, n=1, cutoff=0)
+                where = f' in "{homes[key]}"' if homes[key] else " at the top level"
+                hints[settings.quoted(unknown)] = f'; nearest: "{key}"' + where * (homes[key] != section)
+    return [
+        problem + next((hint for unknown, hint in hints.items() if problem.endswith(unknown)), "")
+        for problem in loaded.problems
+    ]

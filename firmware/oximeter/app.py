@@ -1,4 +1,7 @@
-"""Starts the oximeter, starts it again after a crash, and stops it cleanly."""
+"""Starts the oximeter, starts it again after a crash, and stops it cleanly.
+
+Most imports here stand inside functions, because memory.choose_parts decides first what may be imported.
+"""
 
 import gc
 
@@ -6,29 +9,29 @@ from micropython import const
 
 from vitals.reading import SETTLING
 
-from . import room_for_frames
-from .loop import Loop
-from .outputs.screen import Screen
-from .shared import Shared
+from . import memory, room_for_frames
+from .outputs import Buzzer, Guarded, Output
 from .ticks import TICK_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from oximeter_boards import Board
+    from oximeter_boards.machine_bluetooth import Peripheral
 
-    from .outputs import Output
     from .settings import Settings
+    from .shared import Shared
 
 _PAUSE_MS = const(1000)  # after a crash
 _LONGEST_PAUSE_MS = const(3000)  # when it repeats: time to read the error, yet too little for the watchdog
 
 
 def run(board: "Board", settings: "Settings") -> None:
-    """Run the oximeter until Ctrl-C. An unexpected exception is printed, and it starts afresh."""
-    gc.collect()  # importing has left the heap in pieces, too small for the buffers
+    """Run the oximeter until Ctrl-C. An unexpected exception is printed, and it starts afresh.
+
+    What keeps it from starting at all, such as a board too small for the core, is shown and raised.
+    """
     try:
-        shared = Shared(board, settings)
-        outputs = _open_outputs(shared)
+        shared, outputs = _open(board, settings)
         try:
             _keep_measuring(shared, outputs)
         finally:  # CircuitPython's auto-reload ends the program with an exception of its own
@@ -37,51 +40,88 @@ def run(board: "Board", settings: "Settings") -> None:
                 output.stop()
     except KeyboardInterrupt:
         pass
+    except MemoryError:
+        _show_error(board, settings, "Too little memory to measure. See the manual's table of boards.")
+        raise
+    except Exception as error:
+        _show_error(board, settings, "Cannot start. " + _summary(board.traceback(error)))
+        raise
     finally:
         board.release_watchdog()
 
 
-def _open_outputs(shared: Shared) -> "list[Output]":
-    """All that outlive a crash. The screen does not: it is made anew. Only what is in use is imported."""
+def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output]]":
+    """All that outlives a crash. The screen does not: it is made anew."""
+    radio, radio_problem = None, "it needs MicroPython, on a board with a radio"
+    try:
+        # Before the large imports: an ESP32's heap grows into the memory that the radio would need.
+        radio = board.open_bluetooth() if settings.bluetooth else None
+    except OSError as error:
+        radio_problem = f"the radio does not start ({error})"
+    left_out = memory.choose_parts(board, settings, has_radio=radio is not None)
+
+    from .shared import Shared
+
+    shared = Shared(board, settings, left_out)
     outputs: list[Output] = [shared.port]
-    if shared.board.buzzer:
-        from .outputs.buzzer import Buzzer
+    if board.buzzer:
+        outputs.append(Buzzer(board.buzzer, shared.alarms))
+    if settings.log and "log" not in left_out:
+        outputs.append(Guarded(shared, "the log", lambda: _open_log(shared)))
+    if radio and "Bluetooth" in left_out:
+        radio.stop()
+    elif radio:
+        outputs.append(Guarded(shared, "Bluetooth", lambda: _open_radio(shared, radio)))
+    elif settings.bluetooth:
+        shared.port.say("no Bluetooth here: " + radio_problem)
+    return shared, outputs
 
-        outputs.append(Buzzer(shared.board.buzzer, shared.alarms))
-    if shared.settings.log or shared.settings.bluetooth:
-        from .outputs.optional import open_optional
 
-        outputs += open_optional(shared)
-    return outputs
+def _open_log(shared: "Shared") -> Output:
+    from .outputs.log import Log
+
+    return Log(shared)
 
 
-def _keep_measuring(shared: Shared, outputs: "list[Output]") -> None:
+def _open_radio(shared: "Shared", peripheral: "Peripheral") -> Output:
+    from .outputs.radio import Radio
+
+    return Radio(shared, peripheral)
+
+
+def _open_screen(shared: "Shared") -> Output:
+    if shared.settings.display == "none":
+        return Output()
+    from .outputs.screen import Screen
+
+    return Screen(shared)
+
+
+def _keep_measuring(shared: "Shared", outputs: "list[Output]") -> None:
     while True:
         try:
             _measure(shared, outputs)
         except Exception as error:
+            if isinstance(error, MemoryError) and not shared.has_started:  # and it never will
+                raise
             traceback = shared.board.traceback(error)
         shared.crashes += 1
         shared.reading.clear(SETTLING)
         shared.alarms.restart()
         shared.port.say(traceback + "restarting")
-        gc.collect()
-        try:
-            from .crash import make_room, show_crash
-
-            if "MemoryError" in traceback:
-                make_room(shared)
-            show_crash(shared, traceback)
-        except Exception:
-            pass  # the screen's own code is at fault, or memory has run out; the serial port has the news
+        _show_error(shared.board, shared.settings, "Error, restarting. " + _summary(traceback))
         _pause(shared, outputs)
 
 
-def _measure(shared: Shared, outputs: "list[Output]") -> None:
+def _measure(shared: "Shared", outputs: "list[Output]") -> None:
     """Run until an exception, and leave the LEDs and the screen off."""
-    screen = Screen(shared)
+    from .loop import Loop
+
+    gc.collect()  # importing has left the heap in pieces, too small for the buffers
+    screen = _open_screen(shared)
     loop = Loop(shared, outputs + [screen])
     try:
+        shared.has_started = True
         room_for_frames.clear()
         gc.collect()
         while True:
@@ -91,7 +131,29 @@ def _measure(shared: Shared, outputs: "list[Output]") -> None:
         screen.stop()
 
 
-def _pause(shared: Shared, outputs: "list[Output]") -> None:
+def _summary(traceback: str) -> str:
+    """The error, and the file and line that raised it."""
+    lines = traceback.strip().split("\n")
+    place = ""
+    for line in lines:
+        if line.startswith('  File "'):  # as in:  File "oximeter/loop.py", line 48, in step
+            _, path, rest = line.split('"', 2)
+            place = path.replace("\\", "/").split("/")[-1] + rest.split(", in ")[0]
+    return f"{place}: {lines[-1]}"
+
+
+def _show_error(board: "Board", settings: "Settings", words: str) -> None:
+    gc.collect()
+    if settings.display != "none":
+        try:
+            from .outputs.screen import show_error
+
+            show_error(board, settings, words)
+        except Exception:
+            pass  # no OLED, no memory, or the screen's own code is at fault; the serial port has the news
+
+
+def _pause(shared: "Shared", outputs: "list[Output]") -> None:
     """Wait before the next start, while an alarm goes on sounding."""
     board = shared.board
     for _ in range(min(shared.crashes * _PAUSE_MS, _LONGEST_PAUSE_MS) // TICK_MS):

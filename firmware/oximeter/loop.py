@@ -50,7 +50,6 @@ class Loop:
         elif ring.head != ring.tail:
             self._feed()
         elif tick_in_ms <= 0:
-            self._ticked = back(now, -tick_in_ms % TICK_MS)  # so that lateness does not add up
             self._tick(now)
         elif not self._step_an_output() and wait_ms:
             spent_ms = between(now, board.ticks_ms())
@@ -134,12 +133,15 @@ class Loop:
 
     def _tick(self, now: int) -> None:
         """All that goes by the clock rather than by the samples."""
+        elapsed_ms = between(self._ticked, now)
+        late_ms = elapsed_ms % TICK_MS
+        self._ticked = back(now, late_ms)  # so that lateness does not add up
         self._probe.set_power_mode(self._shared.spare_power, self._shared.port.raw)
         self._report_probe()
         self._publish_blank_if_due(now)
         self._read_button()
         self._pass_beats()
-        self._shared.alarms.tick()
+        self._shared.alarms.tick(elapsed_ms - late_ms)
         for output in self._outputs:
             output.tick(now)
         self._feed_watchdog(now)

@@ -8,6 +8,8 @@ from .ticks import Uptime
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
     from oximeter_boards import Board
 
     from .settings import Settings
@@ -20,16 +22,18 @@ def no_sensor_to_drain() -> None:
 class Shared:
     """Made once. It outlives a crash, and so do the alarms, the uptime and the serial stream."""
 
-    def __init__(self, board: "Board", settings: "Settings") -> None:
+    def __init__(self, board: "Board", settings: "Settings", left_out: "Sequence[str]" = ()) -> None:
         self.board = board
         self.settings = settings
+        self.left_out = left_out  # the parts that memory.py found no room for
         self.uptime = Uptime(board.ticks_ms())
-        self.alarms = Alarms(settings.alarms)
+        self.alarms = Alarms(settings.alarms, settings.log, settings.vitals.methods["spo2"] != "none")
         self.reading = Reading()  # the last one shown
         self.reading.clear(NO_FINGER)
 
         # Set by the loop
         self.intb_stuck = False
+        self.has_started = False
         self.crashes = 0
         self.drain_sensor = no_sensor_to_drain  # call it before anything that halts the processor
         # Set by the radio

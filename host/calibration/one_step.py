@@ -39,8 +39,11 @@ def calibrate_board(port: str | None, drive: Path | None, spo2: float | None) ->
     print(f"One-point calibration: {curve}")
     with find_board(stream.port, drive) as board:
         old = settings_on_board.fetch(board.disk)
-        stored = [settings.from_bytes(old or b"{}", small_heap) for small_heap in (False, True)]
-        if not any(give_same_readings(candidate, running) for candidate in stored):
+        stored = settings.from_bytes(old or b"{}")
+        for slot in ("respiration", "motion"):
+            if running.vitals.methods[slot] == "none":  # perhaps for lack of memory
+                stored.drop_method(slot)
+        if not give_same_readings(stored, running):
             raise UserError(
                 f"{board.disk.name} holds other settings than the board measured with: "
                 "check --drive, reset the board, and try again"

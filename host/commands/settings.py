@@ -12,7 +12,7 @@ first saved in the current folder as settings-backup-DATE-TIME.json.
 import argparse
 import os
 
-from oximeter.settings.syntax import to_ascii
+from oximeter.settings import to_ascii
 
 from .. import settings_file, settings_on_board
 from ..board.find import add_board_flags, find_board
@@ -52,7 +52,7 @@ def _show(args: argparse.Namespace) -> None:
     data = _from_board(args)
     if data is None:
         note(f"the board has no {settings_file.NAME}, so it runs on the defaults")
-    for line in to_ascii(data or b"{}").decode().expandtabs().splitlines():
+    for line in to_ascii(data or b"{}").expandtabs().splitlines():
         print(printable(line))
 
 

@@ -34,6 +34,10 @@ def watch_first_start(board: BoardLink, say: Callable[[str], object]) -> bool:
                 place = f" ({found[1]}, line {found[2]})"
         elif in_traceback or text.startswith("MemoryError"):  # which may leave no room for a traceback
             raise UserError(f"installed, but it stops at start with {text}{place}: {_advice(text, board)}")
+        elif text.startswith("too little memory"):
+            raise UserError(
+                f"installed, but the board has too little memory: {_advice('MemoryError', board)}"
+            )
         elif line.startswith("# ") and text not in said:
             said.add(text)
             say(f"The board says: {text}")
@@ -72,5 +76,5 @@ def _advice(exception: str, board: BoardLink) -> str:
     if not exception.startswith("MemoryError"):
         return "check wiring.py and boot.py"
     if board.runtime == "circuitpython":
-        return "turn the log off, or put MicroPython on the board"
-    return "deploy without --source, turn the log or Bluetooth off, or freeze the firmware with manifest.py"
+        return 'put MicroPython on the board, or set "display": "none"'
+    return 'deploy without --source, set "display": "none", or freeze the firmware with manifest.py'

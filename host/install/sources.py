@@ -30,6 +30,7 @@ _ADAFRUIT = {
         "adafruit_bus_device/i2c_device.py",
         "adafruit_bus_device/spi_device.py",
     ),
+    "adafruit-circuitpython-ssd1306": ("adafruit_ssd1306.py",),
 }
 _LIBRARIES = {"micropython": _ADAFRUIT, "circuitpython": _ADAFRUIT, "blinka": {}}
 

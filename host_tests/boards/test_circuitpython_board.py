@@ -51,7 +51,7 @@ def runtime(monkeypatch):
             patch.setitem(sys.modules, name, module)
         patch.setattr(sys.implementation, "name", "circuitpython")
         exec(code, vars(adapter))
-    adapter.has_small_heap = lambda: True  # CPython's gc cannot tell
+    monkeypatch.setitem(sys.modules, "adafruit_framebuf", None)  # so that the stand-in leaves with the test
     runtime.open, runtime.port = adapter.CircuitPythonBoard, modules["usb_cdc"].console
     return runtime
 

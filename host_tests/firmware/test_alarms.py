@@ -1,8 +1,9 @@
 import pytest
 from device import Device
 
-from oximeter.alarms import HR_HIGH, HR_LOW, PULSE_LOST, SPO2_LOW, Alarms
+from oximeter.alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST, SPO2_LOW, Alarms
 from oximeter.rows import NO_SENSOR
+from oximeter.settings import Settings
 from oximeter_boards.virtual import ModelFinger
 from vitals import Reading
 from vitals import reading as status
@@ -12,14 +13,14 @@ from vitals.reading import HELD_HR, HELD_SPO2
 class Bedside:
     """Alarms that are given readings, with the ticks that go between them."""
 
-    def __init__(self, **limits):
-        self.alarms = Alarms({"spo2_low": 90, "hr_low": 40, "hr_high": 140} | limits)
+    def __init__(self, unattended=False, has_spo2=True, **limits):
+        self.alarms = Alarms(Settings().alarms | limits, unattended, has_spo2)
 
-    def show(self, seconds, spo2=0, hr=0, why=status.OK, held=0, pulse_lost=False):
+    def show(self, seconds, spo2=0, hr=0, why=status.OK, held=0, **flags):
         reading = Reading()
         reading.clear(why)
         reading.spo2_x10, reading.hr_x10 = round(10 * spo2), round(10 * hr)
-        reading.held, reading.pulse_lost = held, pulse_lost
+        vars(reading).update(held=held, **flags)
         for _ in range(round(seconds / 0.4)):
             self.alarms.check(reading, 400)
             for _ in range(5):
@@ -42,7 +43,7 @@ every_alarm = pytest.mark.parametrize("alarm", CRISES)
 
 
 def in_crisis(alarm):
-    bedside = Bedside()
+    bedside = Bedside(no_reading_s=0)
     assert bedside.show(2, **CRISES[alarm]) == alarm and bedside.sounding
     return bedside
 
@@ -130,6 +131,60 @@ def test_no_pulse_on_a_new_finger_is_no_alarm():
     assert not bedside.show(3, why=status.SETTLING) and not bedside.show(30, why=status.NO_PULSE)
 
 
+@pytest.mark.parametrize(
+    "blank",
+    [{"spo2": 97}, {"hr": 70}, {"spo2": 97, "hr": 70, "held": HELD_SPO2}, *({"why": why} for why in BLANKS)],
+)
+def test_thirty_seconds_without_either_fresh_number_are_an_alarm(blank):
+    bedside = Bedside()
+    assert not bedside.show(60, why=status.SETTLING) and not bedside.show(2, 97, 70)
+    assert not bedside.show(29, **blank) and bedside.show(1.2, **blank) == NO_READING
+    assert not bedside.show(0.4, 97, 70)
+
+
+@pytest.mark.parametrize(
+    ("options", "after_s"),
+    [({"no_reading_s": 100}, 100), ({"no_reading_s": 0}, None), ({"has_spo2": False}, None)],
+)
+def test_the_wait_for_a_number_follows_the_settings(options, after_s):
+    bedside = Bedside(**options)
+    assert next((second for second in range(2, 200, 2) if bedside.show(2, hr=70)), None) == after_s
+
+
+@pytest.mark.parametrize("unattended", [False, True])
+def test_a_finger_that_slips_out_counts_only_when_nobody_is_watching(unattended):
+    bedside = Bedside(unattended)
+    bedside.show(2, 97, 70)
+    assert bedside.show(31, why=status.NO_FINGER) == NO_READING * unattended
+    bedside.alarms.press()
+    assert not bedside.show(300, why=status.NO_FINGER)
+
+
+def test_the_blank_behind_a_silenced_alarm_waits_for_the_two_minutes_too():
+    bedside = Bedside()
+    bedside.show(2, 80, 70)
+    bedside.show(5, why=status.MOTION)
+    bedside.alarms.press()
+    assert not bedside.show(119, why=status.MOTION) and bedside.show(2, why=status.MOTION) == NO_READING
+
+
+@pytest.mark.parametrize(("flag", "alarm"), [("too_slow", HR_LOW), ("too_fast", HR_HIGH)])
+def test_a_pulse_beyond_the_range_is_beyond_the_limit(flag, alarm):
+    assert in_crisis(PULSE_LOST).show(2, why=status.NO_PULSE, **{flag: True}) == alarm
+
+
+@pytest.mark.parametrize(
+    ("alarm", "inside"), [(SPO2_LOW, (91, 70)), (HR_LOW, (97, 43)), (HR_HIGH, (97, 135))]
+)
+def test_a_number_that_hovers_at_its_limit_is_one_alarm_and_stays_silenced(alarm, inside):
+    bedside = in_crisis(alarm)
+    bedside.show(5, *inside)
+    bedside.alarms.press()
+    for _ in range(7):
+        assert bedside.show(4, **CRISES[alarm]) == bedside.show(12, *inside) == alarm and not bedside.sounding
+    assert not bedside.show(20, *inside)
+
+
 def news(device):
     """Each alarm line, with the time of the row before it."""
     found, seconds = [], 0.0
@@ -161,11 +216,26 @@ def crash_at(seconds, device):
 def test_a_pulse_that_stops_sounds_until_the_finger_is_lifted(profile):
     device = Device(ModelFinger(pulse_stops=20, touches=[(0, 100)]), {"profile": profile})
     beeps = listen(device)
-    (raised, raised_s), (ended, ended_s) = news(device.run(115))
+    (raised, raised_s), (ended, ended_s) = [
+        line for line in news(device.run(115)) if "no_reading" not in line[0]
+    ]
     assert (raised, ended) == ("alarm: pulse_lost", "alarm over: pulse_lost")
     assert 20 < raised_s <= 30 and 100 <= ended_s and beeps[-1] < ended_s + 0.5
     assert longest_silence(beeps, 30, 100) < 0.7  # also while the LEDs rest
     assert device.comments.count("alarm continues: pulse_lost") >= 7
+
+
+@pytest.mark.parametrize("fault", ["sensor", "crashes"])
+def test_a_failure_chirps_now_and_then(fault, monkeypatch):
+    device = Device()
+    if fault == "sensor":
+        device.set_at(8, device.chip, "connected", False)
+    else:
+        device.clock.at(8, lambda: monkeypatch.setattr("vitals.Vitals.__init__", None) or 1 // 0)
+    beeps = listen(device)
+    device.run(70, may_restart=True)
+    assert device.comments.count("alarm: no_reading") == 1 and 37 < beeps[0] < 41
+    assert len(beeps) <= 8 and longest_silence(beeps, 41, 70) < 13
 
 
 def test_motion_is_no_lost_pulse():

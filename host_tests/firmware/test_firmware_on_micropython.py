@@ -180,17 +180,12 @@ def test_the_radio_is_not_imported_when_off_or_absent(tmp_path, board, wanted):
     events = "pico.clock.at(1, lambda: print(list(sys.modules)))"
     output = run(tmp_path, board, {"bluetooth": wanted}, events, seconds=2)
     assert "oximeter.loop" in output and "outputs.radio" not in output and "outputs.log" not in output
-    assert ("outputs.optional" in output) == (output.count("# no Bluetooth") == 1) == wanted
+    assert output.count("# no Bluetooth") == wanted
 
 
-def test_it_gives_up_the_motion_method_when_memory_runs_out(tmp_path, board):
-    events = "pico.clock.at(3, lambda: bytearray(1 << 29))\n"
-    events += (
-        "pico.clock.at(11, lambda: print('resident', [name for name in sys.modules if 'vitals.' in name]))"
-    )
-    output = run(tmp_path, board, {}, events, seconds=12)
-    assert "vitals.heart" in output and "vitals.motion" not in output
-    assert ",ok\n" in output.split("# too little memory")[1]
+def test_a_memory_error_while_measuring_is_a_crash_like_another(tmp_path, board):
+    output = run(tmp_path, board, {}, "pico.clock.at(3, lambda: bytearray(1 << 29))", seconds=12)
+    assert "MemoryError" in output and ",ok\n" in output.split("# restarting")[1]
 
 
 def test_ctrl_c_inside_the_interrupt_handler_is_not_swallowed(tmp_path, board):

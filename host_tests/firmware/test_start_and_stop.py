@@ -6,6 +6,7 @@ import pytest
 from device import Device
 
 import vitals
+from oximeter.outputs import Guarded, Output
 from oximeter.outputs.screen import Screen
 from oximeter_boards.virtual import ModelFinger
 
@@ -40,7 +41,7 @@ def test_an_exception_is_printed_and_the_application_restarts():
     assert (device.rows()[-1]["hr"], device.rows()[-1]["spo2"]) == pytest.approx((72, 97), abs=2)
 
 
-@pytest.mark.parametrize("broken", [(vitals.Vitals, "__init__"), (vitals.Vitals, "step"), (Screen, "tick")])
+@pytest.mark.parametrize("broken", [(Screen, "__init__"), (vitals.Vitals, "step"), (Screen, "tick")])
 def test_a_crash_that_repeats_is_named_on_the_oled(monkeypatch, broken):
     monkeypatch.setattr(*broken, divide_by_zero)
     device = Device()
@@ -50,6 +51,14 @@ def test_a_crash_that_repeats_is_named_on_the_oled(monkeypatch, broken):
     named = [words for time in times if "ZeroDivisionError" in (words := device.screens[time].words)]
     assert len(named) >= 8 and f"line {divide_by_zero.__code__.co_firstlineno + 1}" in named[0]
     assert "test_start_and_stop" in named[0]
+
+
+def test_what_keeps_it_from_starting_is_named_on_the_oled(monkeypatch):
+    monkeypatch.setattr(vitals.Vitals, "__init__", divide_by_zero)
+    device = Device()
+    with pytest.raises(ZeroDivisionError):
+        device.run(11)
+    assert "Cannot start" in device.screen.words and "ZeroDivisionError" in device.screen.words
 
 
 @pytest.mark.parametrize("seconds", [0.002, 0.02, 0.5, *(1.25 + step * 0.0137 for step in range(16)), 9])
@@ -91,3 +100,7 @@ def test_a_broken_log_is_reported_once_and_stops_no_reading(monkeypatch, hook):
     device.run(7)
     assert device.comments.count("the log has stopped; the readings go on") == 1
     assert device.text.count("ZeroDivisionError") == 1 and device.rows()[-1]["hr"] and not device.chip.lost
+
+
+def test_the_guard_passes_on_every_hook():
+    assert {name for name in vars(Output) if name[0] != "_"} <= vars(Guarded).keys()

@@ -16,11 +16,10 @@ USUAL = {"spo2_x10": 970, "hr_x10": 720, "rr_x10": 150, "pi_x100": 140, "status"
 
 
 class PosedScreen:
-    def __init__(self, height=64, small_heap=False, **settings):
+    def __init__(self, height=64, left_out=(), **settings):
         self.board = VirtualBoard(oled=Oled(height))
-        self.board.small_heap = small_heap
         display = "ssd1306" if height == 64 else "ssd1306_128x32"
-        self.shared = Shared(self.board, Settings({"display": display, **settings}))
+        self.shared = Shared(self.board, Settings({"display": display, **settings}), left_out)
         self.shared.alarms = SimpleNamespace(active=0, silenced=False, flashing=False)
         self.screen = Screen(self.shared)
         self._points = 0

@@ -2,7 +2,12 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from vitals import Beat, Reading
+
+    from ..alarms import Alarms
+    from ..shared import Shared
 
 
 class Output:
@@ -35,3 +40,72 @@ class Output:
 
     def stop(self) -> None:
         """Leave no sound, no number standing, and nothing unsaved."""
+
+
+class Buzzer(Output):
+    """For a buzzer with its own oscillator."""
+
+    def __init__(self, pin: "Callable[[bool], None]", alarms: "Alarms") -> None:
+        self._pin = pin
+        self._alarms = alarms
+
+    def tick(self, now: int) -> None:
+        self._pin(self._alarms.sounding)
+
+    def stop(self) -> None:
+        self._pin(False)
+
+
+class Guarded(Output):
+    """An output that cannot stop the readings. If it raises, that is reported, and it is stopped for good."""
+
+    def __init__(self, shared: "Shared", name: str, make: "Callable[[], Output]") -> None:
+        self._shared, self._name = shared, name
+        self._output = Output()
+        try:
+            self._output = make()
+        except Exception as error:
+            self._give_up(error)
+
+    def show(self, reading: "Reading") -> None:
+        self._call("show", reading)
+
+    def pulse(self) -> None:
+        self._call("pulse")
+
+    def beat(self, beat: "Beat") -> None:
+        self._call("beat", beat)
+
+    def wave(self, level: int) -> None:
+        self._call("wave", level)
+
+    def forget(self) -> None:
+        self._call("forget")
+
+    def press(self) -> None:
+        self._call("press")
+
+    def tick(self, now: int) -> None:
+        self._call("tick", now)
+
+    def step(self) -> bool:
+        return self._call("step")
+
+    def stop(self) -> None:
+        self._call("stop")
+
+    def _call(self, hook: str, argument: object = None) -> bool:
+        output = self._output
+        method = getattr(type(output), hook)  # from the class, because a bound method would allocate
+        try:
+            return bool(method(output) if argument is None else method(output, argument))
+        except Exception as error:
+            if hook != "stop":
+                self.stop()
+            self._give_up(error)
+            return False
+
+    def _give_up(self, error: Exception) -> None:
+        self._output = Output()
+        shared = self._shared
+        shared.port.say(f"{shared.board.traceback(error)}{self._name} has stopped; the readings go on")

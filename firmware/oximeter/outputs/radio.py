@@ -1,6 +1,6 @@
-"""The readings as Bluetooth's Heart Rate and Pulse Oximeter services. docs/bluetooth.md has the layouts."""
+"""The readings as Bluetooth's Heart Rate and Pulse Oximeter services. docs/data.md has the layouts."""
 
-from array import array
+from collections import deque
 
 from micropython import const
 
@@ -93,8 +93,7 @@ class Radio(Output):
         self._shared = shared
         self._peripheral = peripheral
         self._packet = Packet()
-        self._intervals = array("H", bytes(2 * _QUEUE))  # in 1/1024 s
-        self._first = self._waiting = 0
+        self._intervals: deque[int] = deque((), _QUEUE)  # in 1/1024 s
         self._sent = shared.uptime.tick
         self._failing = False
         services = (
@@ -105,10 +104,7 @@ class Radio(Output):
 
     def beat(self, beat: "Beat") -> None:
         if beat.interval_ms and self._shared.radio_connected:
-            if self._waiting == _QUEUE:
-                self._drop_intervals(1)
-            self._intervals[(self._first + self._waiting) % _QUEUE] = (beat.interval_ms * 1024 + 500) // 1000
-            self._waiting += 1
+            self._intervals.append((beat.interval_ms * 1024 + 500) // 1000)
 
     def tick(self, now: int) -> None:
         late_ms = between(self._sent, now) - _PERIOD_MS
@@ -132,18 +128,18 @@ class Radio(Output):
         if shared.radio_connected != peripheral.connected:
             shared.radio_connected = not shared.radio_connected
             shared.port.note(b"Bluetooth connected" if shared.radio_connected else b"Bluetooth disconnected")
-            self._drop_intervals(self._waiting)
+            self._drop_intervals(len(self._intervals))
         if not shared.radio_connected:
             peripheral.advertise()
             return
-        count = min(self._waiting, _INTERVALS_PER_PACKET)
+        count = min(len(self._intervals), _INTERVALS_PER_PACKET)
         peripheral.notify(_HEART_RATE, self._heart_rate(shared.reading, count))
         self._drop_intervals(count)
         peripheral.notify(_CONTINUOUS, self._continuous(shared.reading))
 
     def _drop_intervals(self, count: int) -> None:
-        self._first = (self._first + count) % _QUEUE
-        self._waiting -= count
+        for _ in range(count):
+            self._intervals.popleft()
 
     def _heart_rate(self, reading: "Reading", intervals: int) -> memoryview:
         """This service knows neither a blank nor a held rate: both go out as poor contact."""
@@ -155,8 +151,11 @@ class Radio(Output):
         wide = rate > 0xFF
         packet.put(flags | (_WIDE_RATE if wide else 0), 1)
         packet.put(rate, 2 if wide else 1)
-        for index in range(intervals):
-            packet.put(self._intervals[(self._first + index) % _QUEUE], 2)
+        for index in range(len(self._intervals)):  # once round: before MicroPython 1.23 it cannot be indexed
+            interval = self._intervals.popleft()
+            self._intervals.append(interval)
+            if index < intervals:
+                packet.put(interval, 2)
         return packet.take()
 
     def _continuous(self, reading: "Reading") -> memoryview:

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from vitals import Reading
 
     from ..sensing.agc import Agc
-    from ..settings import Settings
     from ..shared import Shared
 
 _PREFIX = const(33)  # "!", which begins every command
@@ -41,11 +40,13 @@ class SerialPort(Output):
         self._sent = 0
         self._index = 0
         self._after_prefix = False
-        self._preface = shared.settings.comment_lines + _remarks(shared.settings)  # follows each header
+        self._preface = shared.settings.comment_lines  # follows each header
+        self._settings_lines = len(self._preface)
+        self._preface += _remarks(shared)
         self._next_preface = 0
-        self._told = 0  # the alarms that stand as far as the host knows
-        self._owed = 0  # those whose beginning it has yet to hear of
-        self._told_irregular = False
+        self._reported = 0  # the alarms that stand as far as the host knows
+        self._pending = 0  # those whose beginning it has yet to hear of
+        self._reported_irregular = False
         self._alarm_reminded = self._calibration_reminded = shared.uptime.tick
         self._switch(shared.settings.serial)
 
@@ -56,7 +57,7 @@ class SerialPort(Output):
                 text.word(b"#= ")
             rows.reading_row(text, uptime.seconds, uptime.tenths, reading)
             text.word(b"\r\n")
-        self._tell_news()
+        self._report_changes()
         self.send()
 
     def wave(self, level: int) -> None:
@@ -71,8 +72,8 @@ class SerialPort(Output):
 
     def tick(self, now: int) -> None:
         self._listen()
-        self._tell_news()
-        self._tell_preface()
+        self._report_changes()
+        self._send_preface()
         self._remind(now)
         self.send()
 
@@ -149,33 +150,33 @@ class SerialPort(Output):
             header = "# wave, hr, spo2" if self._plotting else rows.READINGS_HEADER
         text.word(header.encode() + b"\r\n")
         # Whoever sent the command may have just connected, and has heard nothing yet.
-        self._next_preface = 0 if self.raw else len(self._shared.settings.comment_lines)
-        self._owed |= self._told
-        self._told_irregular = False
-        self._tell_preface()
-        self._tell_news()
+        self._next_preface = 0 if self.raw else self._settings_lines
+        self._pending |= self._reported
+        self._reported_irregular = False
+        self._send_preface()
+        self._report_changes()
 
-    def _tell_preface(self) -> None:
+    def _send_preface(self) -> None:
         """As many of its lines as there is room for. The rest wait."""
         while self._next_preface < len(self._preface) and self.note(self._preface[self._next_preface]):
             self._next_preface += 1
 
-    def _tell_news(self) -> None:
+    def _report_changes(self) -> None:
         """Say what has begun or ended. What finds no room is said later, even if it is over by then."""
         active, irregular = self._shared.alarms.active, self._shared.reading.irregular
-        if irregular != self._told_irregular:
+        if irregular != self._reported_irregular:
             if self.note(b"irregular pulse" if irregular else b"irregular pulse over"):
-                self._told_irregular = irregular
-        self._owed |= active & ~self._told
-        if active == self._told and not self._owed:
+                self._reported_irregular = irregular
+        self._pending |= active & ~self._reported
+        if active == self._reported and not self._pending:
             return
         for index in range(len(NAMES)):
             bit = 1 << index
-            if self._owed & bit and self.note(b"alarm: ", name=NAMES[index]):
-                self._owed &= ~bit
-                self._told |= bit
-            if self._told & bit and not active & bit and self.note(b"alarm over: ", name=NAMES[index]):
-                self._told &= ~bit
+            if self._pending & bit and self.note(b"alarm: ", name=NAMES[index]):
+                self._pending &= ~bit
+                self._reported |= bit
+            if self._reported & bit and not active & bit and self.note(b"alarm over: ", name=NAMES[index]):
+                self._reported &= ~bit
 
     def _remind(self, now: int) -> None:
         """Repeat the worst news, for a terminal that has connected without a command."""
@@ -185,17 +186,21 @@ class SerialPort(Output):
         elif between(self._alarm_reminded, now) >= _ALARM_REMINDER_MS:
             self._alarm_reminded = now
             for index in range(len(NAMES)):
-                if self._told >> index & 1:
+                if self._reported >> index & 1:
                     self.note(b"alarm continues: ", name=NAMES[index])
         if between(self._calibration_reminded, now) > _CALIBRATION_REMINDER_MS:
             self._calibration_reminded = now
             if shared.settings.calibration_lost:
-                self._next_preface = min(self._next_preface, len(shared.settings.comment_lines))
+                self._next_preface = min(self._next_preface, self._settings_lines + bool(shared.left_out))
 
 
-def _remarks(settings: "Settings") -> "tuple[bytes, ...]":
-    """What is wrong with the settings, and whether SpO2 is calibrated."""
-    lines = [f"settings.json: {problem}"[:_LONGEST_NOTE].encode() for problem in settings.problems]
+def _remarks(shared: "Shared") -> "tuple[bytes, ...]":
+    """What was left out, what is wrong with the settings, and whether SpO2 is calibrated."""
+    settings = shared.settings
+    lines = (
+        [("left out for lack of memory: " + ", ".join(shared.left_out)).encode()] if shared.left_out else []
+    )
+    lines += [f"settings.json: {problem}"[:_LONGEST_NOTE].encode() for problem in settings.problems]
     if settings.calibration_lost:
         lines.append(b"calibration not read: SpO2 uses the default curve")
     elif not settings.calibrated:

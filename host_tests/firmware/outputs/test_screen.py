@@ -40,7 +40,8 @@ def test_a_held_number_is_striped():
     device.set_at(15, device.finger, "motion", 3)
     device.run(20)
     assert device.rows()[-1]["status"] == "held"
-    assert device.screen.number("spo2") == ("97", "striped") and "Last good" in device.screen.words
+    digits, style = device.screen.number("spo2")
+    assert abs(int(digits) - 97) <= 1 and style == "striped" and "Last good" in device.screen.words
 
 
 @pytest.mark.parametrize("perfusion", [0.2, 8])

@@ -1,12 +1,9 @@
 """Finding the OLED and setting it up."""
 
-import importlib
-
 import pytest
 from device import Device
 
-from oximeter.outputs.screen.panel import Panel
-from oximeter_boards.virtual import ModelFinger, Oled, VirtualBoard
+from oximeter_boards.virtual import ModelFinger, Oled
 
 
 @pytest.mark.parametrize("address", [0x3C, 0x3D])
@@ -19,19 +16,10 @@ def test_the_oled_is_found_at_either_address(address, display, sh1106):
     assert "Place finger" in device.screen.words and "display" not in device.text
 
 
-def commands_in(codes):
-    """Each command with its argument, if it has one."""
-    with_argument = b"\x20\x81\x8d\xa8\xad\xd3\xd5\xd9\xda\xdb"
-    codes = iter(codes)
-    return {code: next(codes) if code in with_argument else None for code in codes}
-
-
-@pytest.mark.parametrize(("model", "height"), [("ssd1306", 64), ("ssd1306_128x32", 32)])
-def test_the_set_up_is_that_of_adafruit_s_driver(monkeypatch, model, height):
-    bus, sent = VirtualBoard().i2c, []
-    driver = importlib.import_module("adafruit_ssd1306").SSD1306_I2C  # Blinka is set up by now
-    monkeypatch.setattr(driver, "write_cmd", lambda _, code: sent.append(code))
-    monkeypatch.setattr(driver, "show", lambda _: None)
-    driver(128, height, bus)
-    display_on = {0xAF: None}
-    assert commands_in(Panel(bus, model)._set_up[1:]) | display_on == commands_in(sent)
+def test_an_oled_that_comes_back_on_a_slow_bus_costs_no_sample():
+    device = Device(frequency=100_000)
+    device.set_at(5, device.oled, "connected", False)
+    device.clock.at(6, device.oled.power_on)
+    device.set_at(7, device.oled, "connected", True)
+    device.run(10)
+    assert "display is back" in device.comments and device.screen.numbers[1] == "72" and not device.chip.lost

@@ -4,8 +4,8 @@ import pytest
 from posed_screen import PosedScreen
 from screenshot import Screenshot
 
-from oximeter.alarms import HR_HIGH, HR_LOW, PULSE_LOST, SPO2_LOW
-from oximeter.outputs.screen.error import show_error
+from oximeter.alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST, SPO2_LOW
+from oximeter.outputs.screen import show_error
 from oximeter.rows import NO_SENSOR
 from vitals.reading import HELD, HELD_HR, MOTION, NO_FINGER, NO_PULSE, SETTLING, SWAPPED
 
@@ -27,6 +27,8 @@ def said(film):
         (SPO2_LOW, "LOW SpO2", ["spo2"]),
         (HR_LOW, "LOW PULSE", ["hr"]),
         (HR_HIGH, "HIGH PULSE", ["hr"]),
+        (NO_READING, "NO READING", []),
+        (NO_READING | SPO2_LOW, "LOW SpO2", ["spo2"]),
         (PULSE_LOST | HR_LOW, "PULSE LOST", ["hr"]),
         (SPO2_LOW | HR_HIGH, "LOW SpO2, HIGH PULSE", ["spo2", "hr"]),
         (SPO2_LOW | HR_HIGH | PULSE_LOST, "LOW SpO2, PULSE LOST", ["spo2", "hr"]),
@@ -50,6 +52,19 @@ def test_an_alarm_is_said_in_words_at_once_and_so_is_its_silencing(height, activ
 def test_an_alarm_its_silencing_and_the_reason_for_a_blank_are_all_seen(height, status, reason):
     film = PosedScreen(height).blank(status).pose(active=SPO2_LOW | HR_LOW, silenced=True).film(4)
     assert all(words in said(film) for words in ("LOW PULSE", "Alarm silenced", reason))
+
+
+@pytest.mark.parametrize(
+    ("status", "cause"), [(MOTION, "Hold still"), (NO_FINGER, "Finger is off"), (NO_SENSOR, "not answering")]
+)
+def test_a_missing_reading_is_given_its_cause(height, status, cause):
+    words = said(PosedScreen(height).blank(status).pose(active=NO_READING, irregular=True).film(4))
+    assert "NO READING" in words and cause in words
+
+
+@pytest.mark.parametrize(("flag", "words"), [("too_slow", "Pulse under 25"), ("too_fast", "Pulse over 240")])
+def test_a_pulse_beyond_the_range_is_not_called_missing(height, flag, words):
+    assert PosedScreen(height).blank(NO_PULSE).pose(**{flag: True}).after(0.3).words.endswith(words)
 
 
 def test_swapped_names_both_causes_all_the_time(height):
@@ -101,11 +116,9 @@ def test_the_trends_scales_cannot_be_read_as_one(height):
         assert not any(shot.pages[5][:24] + shot.pages[7][:24])  # nothing stands under the SpO2's scale
 
 
-@pytest.mark.parametrize(
-    ("small_heap", "log", "has_trend"), [(True, True, False), (True, False, True), (False, True, True)]
-)
-def test_the_trend_gives_way_to_the_log_on_a_small_heap(small_heap, log, has_trend):
-    posed = PosedScreen(small_heap=small_heap, log=log)
+@pytest.mark.parametrize("has_trend", [False, True])
+def test_the_trend_can_be_left_out(has_trend):
+    posed = PosedScreen(left_out=[] if has_trend else ["trend"])
     posed.screen.forget()
     posed.screen.press()
     assert ("5 min" in posed.after(0.3).words) == has_trend
@@ -162,15 +175,16 @@ def test_a_waking_screen_never_shows_the_numbers_that_it_fell_asleep_with():
     assert posed.after(0).numbers == ("84", "72")
 
 
-def test_an_unknown_key_is_named_with_the_nearest_real_one(height):
+def test_an_unknown_key_is_named(height):
     words = said(PosedScreen(height, alrms={}).film(12))
-    assert '"alrms"' in words and '"alarms"' in words and "Calibration not read" not in words
+    assert '"alrms"' in words and "Calibration not read" not in words
 
 
-def test_an_error_fills_the_screen_and_needs_no_oled(height):
+def test_an_error_fills_the_screen(height):
     posed = PosedScreen(height)
     posed.after(1)
     show_error(posed.board, posed.shared.settings, "Error: ZeroDivisionError\x07 in " + "long " * 60)
     assert Screenshot(posed.board.oled.pixels()).words.startswith("Error: ZeroDivisionError? in long")
     posed.board.oled.connected = False
-    show_error(posed.board, posed.shared.settings, "unseen")
+    with pytest.raises(OSError):
+        show_error(posed.board, posed.shared.settings, "unseen")

@@ -46,7 +46,7 @@ def test_format_1_from_any_editor(tmp_path, encoding):
     assert not loaded.problems and loaded.calibrated and not loaded.calibration_lost
     assert (config.profile, config.rate_hz, config.methods["spo2"]) == ("appnote", 50, "differential")
     assert config.value("noise_counts") == 12 and config.calibration.spo2_x10(500) == 950
-    assert loaded.alarms == {"spo2_low": 88, "hr_low": 0, "hr_high": 120}
+    assert loaded.alarms == {"spo2_low": 88, "hr_low": 0, "hr_high": 120, "no_reading_s": 30}
     for name in ("proximity_threshold", "display", "display_timeout_s", "serial", "start_button", "watchdog"):
         assert getattr(loaded, name) == FORMAT_1[name]
 
@@ -122,8 +122,10 @@ def test_what_may_hide_a_calibration_is_flagged(tmp_path, content):
 )
 def test_an_unknown_key_is_named_with_the_nearest(content, problem, lost):
     loaded = settings.Settings(content)
-    assert len(loaded.problems) == 1 and problem in loaded.problems[0]
-    assert loaded.calibration_lost is lost
+    assert len(loaded.problems) == 1 and loaded.calibration_lost is lost
+    with pytest.raises(UserError) as refusal:
+        settings_file.checked(json.dumps(content).encode(), "settings.json")
+    assert problem in str(refusal.value) and loaded.problems[0] in str(refusal.value)
 
 
 def test_values_holds_only_what_was_accepted():

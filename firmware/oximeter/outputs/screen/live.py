@@ -4,7 +4,7 @@ from micropython import const
 
 from vitals.reading import HELD_HR, HELD_RR, HELD_SPO2
 
-from ...alarms import SPO2_LOW
+from ...alarms import HR_HIGH, HR_LOW, PULSE_LOST, SPO2_LOW
 from . import glyphs
 from .messages import Messages
 from .panel import Panel
@@ -78,7 +78,7 @@ class LiveView:
         return (
             self._heart.draw(glyphs.HEART_BEATING if self.beating else glyphs.HEART)
             or self._spo2.draw(reading.spo2_x10, held & HELD_SPO2, flashing & SPO2_LOW)
-            or self._hr.draw(reading.hr_x10, held & HELD_HR, flashing & ~SPO2_LOW)
+            or self._hr.draw(reading.hr_x10, held & HELD_HR, flashing & (HR_LOW | HR_HIGH | PULSE_LOST))
             or self._rr.draw((reading.rr_x10 + 5) // 10, 0, held & HELD_RR)
             or self._draw_pi(reading.pi_x100)
             or self._irregular.draw(glyphs.IRREGULAR, reading.irregular)

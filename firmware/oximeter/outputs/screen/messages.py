@@ -2,9 +2,9 @@
 
 from micropython import const
 
-from vitals.reading import HELD, HELD_RR, NO_FINGER, OK, SWAPPED
+from vitals.reading import HELD, HELD_RR, NO_FINGER, OK, SWAPPED, WEAK
 
-from ...alarms import PULSE_LOST, SPO2_LOW
+from ...alarms import NO_READING, PULSE_LOST, SPO2_LOW
 from ...rows import NO_SENSOR, STANDBY
 from . import words
 from .widgets import wrap
@@ -25,7 +25,7 @@ _IRREGULAR = const(1)
 _LOG = const(2)
 _CALIBRATION = const(3)
 _INTB = const(4)
-_SPEAKERS = const(5)
+_NOTE_KINDS = const(5)
 
 
 class Messages:
@@ -37,9 +37,9 @@ class Messages:
         self._shared = shared
         self._room = room
         self._cards: list[tuple[bytes, ...]] = []
-        self._notes: list[tuple[bytes, ...]] = [()] * _SPEAKERS
+        self._notes: list[tuple[bytes, ...]] = [()] * _NOTE_KINDS
         self._silenced = self._changed = False
-        self._speaker = self._turn_reviews = self._card_reviews = self._held_reviews = 0
+        self._note_shown = self._turn_reviews = self._card_reviews = self._held_reviews = 0
         if shared.settings.calibration_lost:
             self._notes[_CALIBRATION] = words.CALIBRATION_LOST
 
@@ -55,11 +55,10 @@ class Messages:
         reading, alarms = self._shared.reading, self._shared.alarms
         self._held_reviews = min(self._held_reviews + 1, _HELD_REVIEWS) if reading.held & ~HELD_RR else 0
         status = OK if reading.status == HELD and self._held_reviews < _HELD_REVIEWS else reading.status
-        pulse_lost = reading.pulse_lost or alarms.active & PULSE_LOST != 0
-        reason = words.for_status(status, reading.irregular, pulse_lost)
+        reason = self._reason(status)
         if reason != self._notes[_STATUS] or alarms.silenced != self._silenced:  # news goes first
             self._notes[_STATUS], self._silenced = reason, alarms.silenced
-            self._speaker, self._turn_reviews = _STATUS, 0
+            self._note_shown, self._turn_reviews = _STATUS, 0
         self._turn_reviews = (self._turn_reviews + 1) % (2 * _TURN_REVIEWS)
         count_before = self.count
         self.count, self._changed = 0, False
@@ -68,6 +67,17 @@ class Messages:
         else:
             self._add(self._card(status) or self._note())
         return self._changed or self.count != count_before
+
+    def _reason(self, status: int) -> "tuple[bytes, ...]":
+        reading, alarms = self._shared.reading, self._shared.alarms.active
+        if reading.too_slow or reading.too_fast:
+            return words.TOO_SLOW if reading.too_slow else words.TOO_FAST
+        pulse_lost = reading.pulse_lost or alarms & PULSE_LOST != 0
+        if alarms & NO_READING:  # which is never left without a cause
+            if status == NO_FINGER:
+                return words.FINGER_OFF
+            return words.for_status(status or WEAK, False, pulse_lost)
+        return words.for_status(status, reading.irregular, pulse_lost)
 
     def _add(self, lines: "tuple[bytes, ...]") -> None:
         for line in lines:
@@ -106,10 +116,10 @@ class Messages:
         if shared.settings.log:
             notes[_LOG] = shared.log_warning or (words.LOGGING if shared.logging else words.NOT_LOGGING)
         notes[_INTB] = words.INTB_STUCK if shared.intb_stuck else ()
-        if not notes[self._speaker] or not self._turn_reviews % _TURN_REVIEWS:
+        if not notes[self._note_shown] or not self._turn_reviews % _TURN_REVIEWS:
             self._turn_reviews = 0
-            for _ in range(_SPEAKERS):
-                self._speaker = (self._speaker + 1) % _SPEAKERS
-                if notes[self._speaker]:
+            for _ in range(_NOTE_KINDS):
+                self._note_shown = (self._note_shown + 1) % _NOTE_KINDS
+                if notes[self._note_shown]:
                     break
-        return notes[self._speaker]
+        return notes[self._note_shown]

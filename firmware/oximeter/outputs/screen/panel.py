@@ -1,14 +1,16 @@
-"""The OLED: a frame to draw in, of which only the changed cells are sent."""
+"""The OLED. Adafruit's driver sets it up and switches it; of the frame, only the changed cells are sent."""
 
 from array import array
 
-from adafruit_bus_device.i2c_device import I2CDevice
+from adafruit_ssd1306 import SSD1306_I2C
 from micropython import const
 
 from . import glyphs
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from busio import I2C
 
 WIDTH = const(128)
@@ -20,21 +22,8 @@ _ABOVE_MARGIN = const(0x3F)  # all but a page's two lowest rows
 _FIRST_CHARACTER = const(32)  # of the small font: the space
 
 _ADDRESSES = (0x3C, 0x3D)
-# Whole transfers. Their first byte says that only commands follow.
-_SET_UP = (  # the values that Adafruit's driver sends, which is too large to keep on a board
-    b"\0\xae"  # display off
-    b"\x20\x00\x40\xd3\x00"  # horizontal addressing, from line 0, with no offset
-    b"\xa1\xc8"  # columns and rows mirrored, as the modules mount their glass
-    b"\xd5\x80\xd9\xf1\xdb\x30"  # clock, precharge and deselect level
-    b"\x81\xff\xa4\xa6"  # full contrast, and the RAM shown as it is
-    b"\xad\x30\x8d\x14"  # the internal current reference and charge pump
-)
-_FOR_64_ROWS = b"\xa8\x3f\xda\x12"  # goes on from there: the number of rows, and how they are wired
-_FOR_32_ROWS = b"\xa8\x1f\xda\x02"
-_DISPLAY_OFF = b"\0\xae"
-_DISPLAY_ON = b"\0\xaf"
-_PAGE_ADDRESSING = b"\0\x20\x02"  # which is all that the SH1106 has
-_SH1106_SUPPLY_ON = b"\0\xad\x8b"  # it must be sent while the display is off
+_PAGE_ADDRESSING = b"\x20\x02"  # which is all that the SH1106 has
+_SH1106_SUPPLY_ON = b"\xad\x8b"  # it must be sent while the display is off
 _SH1106_FIRST_COLUMN = const(2)  # its RAM is 132 columns wide
 
 # A transfer sets the page and the column's two halves, each command after a control byte, and then has data.
@@ -44,16 +33,18 @@ _SET_PAGE = const(0xB0)
 _SET_HIGH_COLUMN = const(0x10)
 
 
+class _Driver(SSD1306_I2C):
+    def show(self) -> None:
+        """A whole frame would hold the bus for 25 to 92 ms, and the sensor's FIFO cannot wait so long."""
+
+
 class Panel:
-    """All that touches the bus raises OSError if the OLED does not answer."""
+    """Draw only after connect(). All that touches the bus raises OSError if the OLED does not answer."""
 
     def __init__(self, i2c: "I2C", model: str) -> None:
         self.pages = 4 if model == "ssd1306_128x32" else 8
+        self._i2c = i2c
         self._sh1106 = model == "sh1106"
-        self._set_up = _SET_UP + (_FOR_64_ROWS if self.pages == 8 else _FOR_32_ROWS)
-        self._candidates = [I2CDevice(i2c, address, probe=False) for address in _ADDRESSES]
-        self._device = self._candidates[0]
-        self._frame = bytearray(self.pages * WIDTH)
         self._dirty = array("H", bytes(2 * self.pages))  # a bit for each cell
         self._any_dirty = False
         self._packet = bytearray(_PREAMBLE + bytes(_MOST_CELLS * CELL))
@@ -62,19 +53,29 @@ class Panel:
 
     def connect(self) -> None:
         """Find the OLED and set it up. It is left dark, and the whole frame is due to be sent."""
-        try:
-            self._device = self._candidates[0]
-            self._write(self._set_up)
-        except OSError:
-            self._device = self._candidates[1]
-            self._write(self._set_up)
-        self._write(_SH1106_SUPPLY_ON if self._sh1106 else _PAGE_ADDRESSING)
+        self._driver: Any = None  # the old frame makes room for the new
+        self._frame = memoryview(b"")
+        for address in _ADDRESSES:
+            try:
+                self._driver = driver = _Driver(WIDTH, 8 * self.pages, self._i2c, addr=address)
+                break
+            except ValueError:  # nothing answers there
+                pass
+        else:
+            raise OSError("no OLED")
+        self._frame = memoryview(driver.buffer)[1:]  # after the driver's control byte
+        driver.poweroff()
+        for code in _SH1106_SUPPLY_ON if self._sh1106 else _PAGE_ADDRESSING:
+            driver.write_cmd(code)
         for page in range(self.pages):
             self._dirty[page] = _ALL_CELLS
         self._any_dirty = True
 
     def light(self, on: bool) -> None:
-        self._write(_DISPLAY_ON if on else _DISPLAY_OFF)
+        if on:
+            self._driver.poweron()
+        else:
+            self._driver.poweroff()
 
     def put(self, page: int, x: int, column: int) -> None:
         """Set 8 rows of one column; the lowest bit is the top row."""
@@ -161,8 +162,5 @@ class Panel:
         packet[1] = _SET_PAGE | page
         packet[3] = x & 0x0F
         packet[5] = _SET_HIGH_COLUMN | x >> 4
-        self._write(self._packets[cells - 1])
-
-    def _write(self, data: "bytes | memoryview") -> None:
-        with self._device as device:
-            device.write(data)
+        with self._driver.i2c_device as device:
+            device.write(self._packets[cells - 1])

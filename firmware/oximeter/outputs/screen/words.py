@@ -2,7 +2,7 @@
 
 from vitals import reading
 
-from ...alarms import HR_HIGH, HR_LOW, PULSE_LOST, SPO2_LOW
+from ...alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST, SPO2_LOW
 from ...rows import NO_SENSOR, STANDBY
 
 SILENCED = (b"Alarm silenced",)
@@ -10,6 +10,9 @@ IRREGULAR = (b"Irregular pulse",)
 LOGGING = (b"Logging",)
 NOT_LOGGING = (b"Not logging",)
 CALIBRATION_LOST = (b"Calibration not read",)
+TOO_SLOW = (b"Pulse under 25",)
+TOO_FAST = (b"Pulse over 240",)
+FINGER_OFF = (b"Finger is off",)
 INTB_STUCK = (b"INTB stuck: polling",)
 
 _REASONS = {
@@ -29,6 +32,7 @@ _ALARMS = {
     HR_LOW: (b"LOW PULSE",),
     HR_HIGH: (b"HIGH PULSE",),
     PULSE_LOST: (b"PULSE LOST",),
+    NO_READING: (b"NO READING",),
     SPO2_LOW | HR_LOW: (b"LOW SpO2, LOW PULSE",),
     SPO2_LOW | HR_HIGH: (b"LOW SpO2, HIGH PULSE",),
     SPO2_LOW | PULSE_LOST: (b"LOW SpO2, PULSE LOST",),
@@ -47,6 +51,6 @@ def for_status(status: int, irregular: bool, pulse_lost: bool) -> "tuple[bytes, 
 
 
 def for_alarms(alarms: int) -> "tuple[bytes, ...]":
-    """One line for all the active alarms, or none."""
+    """One line for all the active alarms, or none. A missing reading gives way to what is known."""
     pulse = alarms & PULSE_LOST or alarms & HR_HIGH or alarms & HR_LOW
-    return _ALARMS.get(alarms & SPO2_LOW | pulse, ())
+    return _ALARMS.get(alarms & SPO2_LOW | pulse or alarms, ())

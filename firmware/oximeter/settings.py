@@ -1,0 +1,262 @@
+"""Reads `settings.json`, and never writes it. A refused value is reported, and costs only its own setting.
+
+The host reads the file with this same module, after stricter checks of its own: see host/settings_file.py.
+"""
+
+import json
+
+from micropython import const
+
+from vitals import Calibration, Config
+
+from .rows import SERIAL_MODES
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+VERSION = const(1)
+LARGEST_FILE = const(8192)
+_ENOENT = const(2)
+_NIGHT_AVERAGE_MS = const(1500)
+_LONGEST_COMMENT = const(100)
+_LONGEST_QUOTE = const(24)
+
+# Each plain setting: its choices, of which the first is the default; or (default, lowest, highest).
+CHOICES: "dict[str, tuple]" = {
+    "version": (VERSION,),
+    "sample_rate": (100, 50),
+    "display": ("ssd1306", "ssd1306_128x32", "sh1106", "none"),
+    "serial": SERIAL_MODES,
+    "start_button": (False, True),
+    "watchdog": (False, True),
+    "log": (False, True),
+    "bluetooth": (False, True),
+}
+RANGES = {"proximity_threshold": (0, 1, 65534), "display_timeout_s": (30, 0, 3600)}
+ALARMS = {
+    "spo2_low": (90, 0, 100),
+    "hr_low": (40, 0, 250),
+    "hr_high": (140, 0, 250),
+    "no_reading_s": (30, 0, 3600),
+}
+SECTIONS = ("methods", "tuning", "alarms")  # in this order: the methods decide what can be tuned
+_CURVES = ("polynomial", "table")
+
+
+class Settings:
+    """The settings in `values`, which is shaped like the file, with defaults for the rest."""
+
+    sample_rate: int
+    display: str
+    serial: str
+    start_button: bool
+    watchdog: bool
+    log: bool
+    bluetooth: bool
+    proximity_threshold: int  # 0 leaves it to be learnt
+    display_timeout_s: int
+
+    def __init__(self, values: "dict[str, Any] | None" = None) -> None:
+        self.values: dict[str, Any] = {}  # those that were accepted, or that follow from them
+        self.problems: list[str] = []
+        self.calibrated = False
+        self.one_point = False  # the calibration only shifts the default curve
+        self.calibration_lost = False  # the file may hold a calibration that is not in use
+        for table in (CHOICES, RANGES):
+            for name in table:
+                setattr(self, name, table[name][0])
+        self.alarms = {name: ALARMS[name][0] for name in ALARMS}
+        self.vitals = Config()
+        if values:
+            self._apply(values)
+
+    def keys(self, section: str) -> "list[str]":
+        """The keys that `section` may hold; "" is the top level."""
+        if section == "methods":
+            return list(self.vitals.methods)
+        if section == "tuning":
+            return [constant[0] for constant in self.vitals.constants()]
+        if section == "alarms":
+            return list(ALARMS)
+        if section == "calibration":
+            return list(_CURVES) + ["one_point"]
+        return list(CHOICES) + list(RANGES) + list(SECTIONS) + ["profile", "calibration"]
+
+    def drop_method(self, slot: str) -> None:
+        """Run no method in `slot`, as if the file had said so."""
+        self._attempt("methods", slot, "none")
+        tuning = self.values.get("tuning", {})
+        for name in list(tuning):
+            if name not in self.keys("tuning"):
+                del tuning[name]
+
+    @property
+    def comment_lines(self) -> "tuple[bytes, ...]":
+        """What decides the readings, for a recording or a log to carry. Each line goes out after "# ".
+
+        The format is in docs/data.md. It has no comma or quote, which a spreadsheet would change.
+        """
+        values = self.values
+        words = [f"{name}={values[name]}" for name in ("profile", "sample_rate") if name in values]
+        for section in ("methods", "tuning"):
+            words += [f"{section}.{name}={value}" for name, value in sorted(values.get(section, {}).items())]
+        curve = values.get("calibration", {})
+        words += [f"coefficient={number}" for number in curve.get("polynomial", ())]
+        words += [f"point={r}:{spo2}" for r, spo2 in curve.get("table", ())]
+        if curve.get("one_point"):
+            words.append("one_point=true")
+        lines = ["format=1"]
+        for word in words:
+            if len(lines[-1]) + len(word) < _LONGEST_COMMENT:
+                lines[-1] += " " + word
+            else:
+                lines.append(word)
+        return tuple(f"settings {i + 1}/{len(lines)} {line}".encode() for i, line in enumerate(lines))
+
+    def _apply(self, values: "dict[str, Any]") -> None:
+        version = values.get("version", VERSION)
+        if not _among(version, (VERSION,)):
+            self.problems.append(f"version {quoted(version)} is not {VERSION}; no setting is in use")
+            self.calibration_lost = True
+            return
+        for name in sorted(values):
+            if name not in SECTIONS and name != "calibration":
+                self._attempt("", name, values[name])
+        self.vitals = Config(self.values.get("profile", "default"), self.sample_rate)
+        for section in SECTIONS:
+            entries = values.get(section, {})
+            if isinstance(entries, dict):
+                for name in sorted(entries):
+                    self._attempt(section, name, entries[name])
+            else:
+                self.problems.append(section + ' must be {"name": value}')
+        self._reconcile()
+        if "calibration" in values:
+            self._attempt("", "calibration", values["calibration"])
+            self.calibration_lost = not self.calibrated
+
+    def _reconcile(self) -> None:
+        """Where one setting bears on another."""
+        tuned = "spo2_average_ms" in self.values.get("tuning", ())
+        if self.log and self.vitals.methods["spo2"] == "regression" and not tuned:
+            self._attempt("tuning", "spo2_average_ms", _NIGHT_AVERAGE_MS)  # a long one hides short dips
+        if 0 < self.alarms["hr_high"] <= self.alarms["hr_low"]:
+            self.problems.append("alarms: hr_low must be below hr_high")
+            for name in ("hr_low", "hr_high"):
+                self.alarms[name] = ALARMS[name][0]
+                self.values["alarms"].pop(name, None)
+
+    def _attempt(self, section: str, name: str, value: "Any") -> None:
+        try:
+            self._require_key(section, name, value)
+            self._set(section, name, value)
+        except ValueError as error:
+            self.problems.append(str(error))
+        else:
+            (self.values.setdefault(section, {}) if section else self.values)[name] = value
+
+    def _require_key(self, section: str, name: str, value: object) -> None:
+        if name not in self.keys(section):
+            self.calibration_lost |= _may_hold_a_curve(json.dumps({name: value}))
+            what = "the chosen methods have no" if section == "tuning" else "unknown key"
+            raise ValueError(f"{what} {quoted(name)}")
+
+    def _set(self, section: str, name: str, value: "Any") -> None:
+        if section == "methods":
+            self.vitals.choose(name, value)
+        elif section == "tuning":
+            self.vitals.tune(name, value)
+        elif section == "alarms":
+            self.alarms[name] = _whole(name, 0 if value is None else value, *ALARMS[name][1:])
+        elif name == "profile":
+            Config(value)  # raises if there is no such profile
+        elif name == "calibration":
+            self._calibrate(value if isinstance(value, dict) else {})
+        elif name in CHOICES:
+            setattr(self, name, _chosen(name, value, CHOICES[name]))
+        else:
+            setattr(self, name, _whole(name, value, *RANGES[name][1:]))
+
+    def _calibrate(self, curve: "dict[str, Any]") -> None:
+        for name in curve:
+            self._require_key("calibration", name, curve[name])
+        kinds = [name for name in _CURVES if name in curve]
+        if len(kinds) != 1:
+            raise ValueError('calibration needs one "polynomial" or "table"')
+        one_point = _chosen("one_point", curve.get("one_point", False), (False, True))
+        self.vitals.calibration = getattr(Calibration, kinds[0])(curve[kinds[0]])
+        self.calibrated, self.one_point = True, one_point
+
+
+def load(path: str) -> Settings:
+    """The settings in the file at `path`; the defaults if there is none."""
+    try:
+        with open(path, "rb") as file:
+            return from_bytes(file.read(LARGEST_FILE + 1))
+    except OSError as error:
+        return Settings() if error.args[0] == _ENOENT else _unreadable(str(error), "")
+
+
+def from_bytes(data: bytes) -> Settings:
+    """The settings in the content of a file."""
+    if len(data) > LARGEST_FILE:
+        return _unreadable(f"larger than {LARGEST_FILE} bytes", "")
+    text = to_ascii(data)
+    try:
+        # A board's json lets a file end early, even within a number. Such a file would swallow this 0.
+        values, _ = json.loads("[" + text + ",0]")
+        if isinstance(values, dict):
+            return Settings(values)
+    except (ValueError, TypeError, RuntimeError):  # the last two: a key that is no text, endless brackets
+        pass
+    return _unreadable("cut short, or not JSON", text)
+
+
+def to_ascii(data: bytes) -> str:
+    """A file as any editor saves it, in ASCII. Every valid setting is ASCII, so the rest becomes "?"."""
+    for mark in (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"):
+        if data.startswith(mark):
+            data = data[len(mark) :]
+    return bytes(code if code < 128 else ord("?") for code in data if code).decode()  # UTF-16 adds zeros
+
+
+def quoted(value: object) -> str:
+    """As the file spells it, and short enough for the screen."""
+    text = json.dumps(value)
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+
+
+def _unreadable(cause: str, text: str) -> Settings:
+    """The defaults, in place of a file that cannot be used."""
+    settings = Settings()
+    settings.problems.append(cause + "; no setting is in use")
+    cut_short = not text.rstrip().endswith("}") or text.count("{") > text.count("}")
+    settings.calibration_lost = cut_short or _may_hold_a_curve(text)
+    for display in CHOICES["display"]:  # on the wrong kind of panel, nobody could read the problem
+        if display != "none" and quoted(display) in text:
+            settings.display = display
+    return settings
+
+
+def _may_hold_a_curve(text: str) -> bool:
+    """True for a key like "calibration", or a list of numbers, which no other setting takes."""
+    squeezed = "".join(text.lower().split())
+    return '"cal' in squeezed or any("[" + first in squeezed for first in "-0123456789")
+
+
+def _among(value: object, choices: tuple) -> bool:
+    return type(value) is type(choices[0]) and value in choices  # True is not 1 here
+
+
+def _chosen(name: str, value: object, choices: tuple) -> "Any":
+    if not _among(value, choices):
+        listed = ", ".join(quoted(choice) for choice in choices)
+        raise ValueError(f"{name} {quoted(value)} is not one of {listed}")
+    return value
+
+
+def _whole(name: str, value: object, lowest: int, highest: int) -> int:
+    if type(value) is not int or not lowest <= value <= highest:
+        raise ValueError(f"{name} {quoted(value)} is not a whole number from {lowest} to {highest}")
+    return value
