@@ -33,7 +33,7 @@ def _choices(dice, profile):
             name: dice.choice([default, default, low, high, dice.randint(low, high)])
             for name, default, low, high, _ in configure(profile, methods=methods).constants()
         }
-        choices["polynomial"] = dice.choice([[1000] * 5, [-1000] * 5, [118, -48]])
+        choices["polynomial"] = dice.choice([[1000, -1000, -1000, -1000, 1000], [-1000] * 5, [118, -48]])
     return choices
 
 

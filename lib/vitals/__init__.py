@@ -7,8 +7,7 @@ if vitals.update(ir, red):
 
 from .calibration import Calibration
 from .config import Config
-from .intervals import Beat
 from .pipeline import Vitals
-from .reading import Reading
+from .reading import Beat, Reading
 
 __all__ = ("Beat", "Calibration", "Config", "Reading", "Vitals")

@@ -1,6 +1,11 @@
-"""The choice of methods, tuning constants and calibration."""
+"""The choice of methods, tuning constants and calibration.
+
+Nothing here imports a method that comes with the library, so a small board can check its settings first,
+and then decide which methods it has room for.
+"""
 
 from .calibration import UNCALIBRATED
+from .integers import check_range
 
 SLOTS = ("heart", "spo2", "respiration", "motion")
 METHODS = {
@@ -13,7 +18,7 @@ PROFILES = {  # a method for each of SLOTS
     "default": ("derivative", "regression", "resonators", "spectrum"),
     "appnote": ("fusion", "deviation", "crossings", "none"),
 }
-_HOMES = {  # the module of each method
+_HOMES = {  # the module of each method that comes with the library
     "derivative": "heart.derivative",
     "regression": "spo2.regression",
     "differential": "spo2.differential",
@@ -23,15 +28,83 @@ _HOMES = {  # the module of each method
     "deviation": "appnote.deviation",
     "crossings": "appnote.crossings",
 }
+# The tuning constants' defaults, by method; docs/tuning.md says what each means. The vendor's are in appnote.
+DEFAULTS = {
+    "all": {
+        "hold_ms": 8000,
+        "finger_counts": 4000,
+        "noise_counts": 10,
+        "swapped_r": 1250,
+        "halve_above_bpm": 120,
+        "restore_below_bpm": 110,
+    },
+    "derivative": {
+        "heart_evidence": 123,
+        "heart_least_height": 3,
+        "beat_least": 15,
+        "beat_likeness": 65,
+        "beat_sure": 50,
+        "dicrotic_below": 80,
+        "heart_window_ms": 7300,
+        "heart_near": 18,
+        "heart_well_formed": 75,
+    },
+    "regression": {
+        "spo2_quality": 85,
+        "spo2_average_ms": 3000,
+        "spo2_scatter": 350,
+        "spo2_uncertainty": 42,
+    },
+    "differential": {
+        "differential_window_ms": 3000,
+    },
+    "resonators": {
+        "breath_quality": 75,
+        "breath_ectopic": 25,
+        "breath_floor": 5,
+        "breath_ring_ms": 10000,
+        "breath_settle_ms": 20000,
+        "breath_average_ms": 12000,
+        "breath_lead": 50,
+        "breath_support": 150,
+        "breath_fundamental": 20,
+    },
+    "spectrum": {
+        "motion_clarity": 7,
+        "motion_uncertainty": 42,
+    },
+}
+
+
+def load_method(slot: str, method: str):  # type: ignore[no-untyped-def]
+    """Import a method's module."""
+    return __import__("vitals." + _HOMES.get(method, slot + "_" + method), None, None, ("Estimator",))
+
+
+def _defaults(slot: str, method: str) -> dict:
+    if method in DEFAULTS:
+        return DEFAULTS[method]
+    if method in _HOMES:
+        from . import appnote
+
+        return appnote.DEFAULTS[method]
+    return {constant[0]: constant[1] for constant in load_method(slot, method).TUNING}
+
+
+def _constants(slot: str, method: str) -> list:
+    if method in DEFAULTS:
+        from .tuning import RANGES
+    elif method in _HOMES:
+        from .appnote.tuning import RANGES
+    else:
+        return load_method(slot, method).TUNING
+    defaults = _defaults(slot, method)
+    return [(name, defaults[name], low, high, unit) for name, low, high, unit in RANGES[method]]
 
 
 def _require(what: str, name: object, known: "tuple | dict") -> None:
     if name not in tuple(known):
         raise ValueError(f"unknown {what} {name!r}: use {', '.join(sorted(known))}")
-
-
-def _module(name: str):  # type: ignore[no-untyped-def]
-    return __import__("vitals." + name, None, None, ("TUNING",))
 
 
 class Config:
@@ -48,6 +121,7 @@ class Config:
         self.rate_hz = rate_hz
         self.calibration = UNCALIBRATED
         self.methods = {SLOTS[i]: PROFILES[profile][i] for i in range(len(SLOTS))}
+        self.beats = True  # whether to give each beat's interval, and the mark for an irregular pulse
         self._tuned: dict = {}
 
     def choose(self, slot: str, method: str) -> None:
@@ -58,31 +132,27 @@ class Config:
 
     def tune(self, name: str, value: int) -> None:
         """Set one of constants()."""
-        _, _, low, high, _ = self._constant(name)
-        if isinstance(value, bool) or not isinstance(value, int) or not low <= value <= high:
-            raise ValueError(f"{name} {value!r} is not a whole number from {low} to {high}")
-        self._tuned[name] = value
+        for constant in _constants(*self._owner(name)):
+            if constant[0] == name:
+                self._tuned[name] = check_range(name, value, constant[2], constant[3])
 
     def value(self, name: str) -> int:
         """The present value of one of constants()."""
-        return self._tuned.get(name, self._constant(name)[1])
+        return self._tuned.get(name, _defaults(*self._owner(name))[name])
 
     def constants(self) -> list:
         """(name, default, lowest, highest, unit) of each tuning constant of the chosen methods."""
-        found = list(_module("method").TUNING)
-        for module in self._modules():
-            found.extend([constant for constant in module.TUNING if constant not in found])
+        found = _constants("", "all")
+        for chosen in self._chosen():
+            found.extend([constant for constant in _constants(*chosen) if constant not in found])
         return found
 
-    def _modules(self) -> list:
-        """The modules of the chosen methods, in slot order. Only these are ever imported."""
-        chosen = [(slot, self.methods[slot]) for slot in SLOTS if self.methods[slot] != "none"]
-        # A method that a user has added lies in vitals/SLOT_NAME.py.
-        return [_module(_HOMES.get(name, slot + "_" + name)) for slot, name in chosen]
+    def _chosen(self) -> list:
+        """(slot, method) for each filled slot, in the order in which they run."""
+        return [(slot, self.methods[slot]) for slot in SLOTS if self.methods[slot] != "none"]
 
-    def _constant(self, name: str) -> tuple:
-        for module in [_module("method")] + self._modules():
-            for constant in module.TUNING:
-                if constant[0] == name:
-                    return constant
+    def _owner(self, name: str) -> tuple:
+        for chosen in [("", "all")] + self._chosen():
+            if name in _defaults(*chosen):
+                return chosen
         raise ValueError(f"the chosen methods have no tuning constant {name!r}")

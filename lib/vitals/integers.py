@@ -4,6 +4,10 @@ from array import array
 
 from micropython import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 LARGEST = const(0x3FFFFFFF)
 
 
@@ -55,3 +59,15 @@ def mul_div(a: int, b: int, divisor: int) -> int:
         divisor >>= 2
     size = size * b // divisor if divisor else LARGEST
     return size if a > 0 else -size
+
+
+def check_range(name: str, value: "Any", low: int, high: int, whole: bool = True) -> "Any":
+    """Return `value`, or raise a ValueError that names it. It allocates, so it is for settings only."""
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, int if whole else (int, float))
+        or not low <= value <= high
+    ):
+        kind = "whole number" if whole else "number"
+        raise ValueError(f"{name} {value!r} is not a {kind} from {low} to {high}")
+    return value

@@ -3,10 +3,9 @@
 from micropython import const
 
 from .beats import BEAT_MASK, CREDIBLE
-from .integers import zeros
-from .irregular import Irregularity
+from .integers import fill, zeros
 from .method import Context
-from .reading import MOTION, WEAK
+from .reading import MOTION, WEAK, Beat
 from .signal.wave import TIME_MASK
 
 _NEXT_BEAT_WAIT_MS = const(2600)  # the next beat may show that this one was false
@@ -16,7 +15,7 @@ _MINUTE_MS_X10 = const(600000)
 _MISSED_PERCENT = const(160)  # of the usual interval
 _SPLIT_PERCENT = const(125)
 _EARLY_PERCENT = const(82)  # of the intervals on both sides
-_SEAM_REACH_MS = const(100)  # a seam this soon before a beat shifts it
+_SEAM_MARGIN_MS = const(100)  # a seam this soon before a beat shifts it
 _REPEAT_SHIFT = const(4)  # an interval repeats if it is within 1/16 of the last but one
 _CLEAR_QUALITY = const(88)  # poorer beats are timed too roughly to judge the rhythm by
 _FORGET_MS = const(30000)  # without a clear interval for this long, the mark goes
@@ -26,15 +25,58 @@ _REPORTED = const(1)
 _TRUSTED = const(2)
 _IRREGULAR = const(4)
 
+# Irregularity.
+# A change, or the error of a rule, is large from this share of the interval. A rule's error sums more
+# intervals, so chance alone makes it larger.
+_LARGE_CHANGE_PERCENT = const(8)
+_LARGE_FOUR_PERCENT = const(11)
+_LARGE_SIX_PERCENT = const(16)
 
-class Beat:
-    """One heartbeat, as Vitals.next_beat() gives it."""
+_ALL = const(1024)  # shares are fractions of this
+_MARK_FROM = const(560)
+_MARK_UNTIL = const(380)
+_MEMORY_BEATS = const(32)
+_FEWEST_BEATS = const(16)
+_RULE_INTERVALS = const(4)
+
+
+class Irregularity:
+    """The mark for an irregular pulse: intervals differ much from the last, and not as breathing does it.
+
+    Deep breathing can change a young heart's intervals as much as fibrillation does, but in a smooth wave. In
+    a wave of four beats, a change undoes the change two before it. In one of six beats, it equals the last
+    change less the one before that. Between them, the two rules roughly predict a wave of 3.5 beats or more.
+
+    `marked` is true while the changes, and the errors of both rules, have mostly been large.
+    """
 
     def __init__(self) -> None:
-        self.time_ms = 0  # since the first sample after reset(), lost ones included; wraps at 2**28
-        self.age_ms = 0  # how long before the newest sample it was
-        self.interval_ms = 0  # since the beat before; 0 if that is not trusted
-        self.irregular = False  # Reading.irregular at this beat
+        self._shares = [0, 0, 0]  # of large changes, and of each rule's large errors
+
+    def reset(self) -> None:
+        """Forget the intervals."""
+        fill(self._shares, 0)
+        self.marked = False
+        self._run = self._count = self._last_ms = self._change_ms = self._older_change_ms = 0
+
+    def add(self, interval_ms: int) -> None:
+        """Take the next interval, or 0 for one that cannot be relied on."""
+        change_ms = interval_ms - self._last_ms
+        self._run = min(self._run + 1, _RULE_INTERVALS) if interval_ms else 0
+        if self._run == _RULE_INTERVALS:
+            self._count = min(self._count + 1, _MEMORY_BEATS)
+            pair_ms = interval_ms + self._last_ms
+            four_ms = change_ms + self._older_change_ms
+            self._vote(0, 200 * abs(change_ms) > _LARGE_CHANGE_PERCENT * pair_ms)
+            self._vote(1, 200 * abs(four_ms) > _LARGE_FOUR_PERCENT * pair_ms)
+            self._vote(2, 200 * abs(four_ms - self._change_ms) > _LARGE_SIX_PERCENT * pair_ms)
+            needed = _MARK_UNTIL if self.marked else _MARK_FROM
+            self.marked = self._count >= _FEWEST_BEATS and min(self._shares) >= needed
+        self._older_change_ms, self._change_ms = self._change_ms, change_ms
+        self._last_ms = interval_ms
+
+    def _vote(self, which: int, large: bool) -> None:
+        self._shares[which] += (_ALL * large - self._shares[which]) // self._count
 
 
 class Intervals:
@@ -44,6 +86,7 @@ class Intervals:
         self._context = context
         self._verdicts = zeros("B", BEAT_MASK + 1)
         self._irregularity = Irregularity()
+        self._beat = Beat()
 
     def reset(self) -> None:
         """Forget the beats. Call it after context.beats.reset()."""
@@ -76,8 +119,9 @@ class Intervals:
         if draft.irregular and draft.status == MOTION and not context.motion.scattered:
             draft.status = WEAK  # it is the rhythm that makes the wave look disturbed
 
-    def take(self, beat: Beat) -> bool:
-        """Fill in the oldest beat not yet taken, with its age on the wave's clock. False if there is none."""
+    def take(self) -> "Beat | None":
+        """The oldest beat not yet taken, with its age on the wave's clock, or None."""
+        beat = self._beat
         while self._taken != self._judged:
             i = self._taken = (self._taken + 1) & BEAT_MASK
             verdict = self._verdicts[i]
@@ -85,8 +129,8 @@ class Intervals:
                 beat.age_ms = self._age_ms(i)
                 beat.interval_ms = self._context.beats.interval_ms[i] if verdict & _TRUSTED else 0
                 beat.irregular = bool(verdict & _IRREGULAR)
-                return True
-        return False
+                return beat
+        return None
 
     def _age_ms(self, i: int) -> int:
         return (self._context.wave.now_ms - self._context.beats.time_ms[i]) & TIME_MASK
@@ -120,7 +164,7 @@ class Intervals:
         intervals = context.beats.interval_ms
         interval_ms = intervals[i]
         since_ms = self._age_ms(i) + interval_ms
-        if context.wave.clean_ms < since_ms + _SEAM_REACH_MS or context.motion.still_ms < since_ms:
+        if context.wave.clean_ms < since_ms + _SEAM_MARGIN_MS or context.motion.still_ms < since_ms:
             return False
         # A false beat splits an interval into two neighbours that are together no longer than usual.
         neighbour_ms = intervals[i - 1] or usual_ms

@@ -1,10 +1,8 @@
 """The contract between the pipeline and the methods in its slots.
 
-A method is a module, listed in config.METHODS. Ours lie in the folders; to try one of your own, it is
-enough to save it as `vitals/SLOT_NAME.py` and list NAME. It holds:
+To add a method, save it as `vitals/SLOT_NAME.py` and list NAME in config.METHODS. The module holds:
 
-    TUNING      a tuple of (name, default, lowest, highest, unit), with names that no other module
-                declares. A helper module's constants join by addition: TUNING = (...) + helper.TUNING
+    TUNING      a tuple of (name, default, lowest, highest, unit), with names that no other method has
     Estimator   a subclass of Method
 
 Methods run in slot order: heart, SpO2, respiration, motion. Every 0.1 s each is fed the new part
@@ -23,24 +21,66 @@ and NO_FINGER. Setting context.restart resets the wave, the beats and all method
 Only constructors may allocate, and no value, even within an expression, may reach 2**30.
 """
 
+from micropython import const
+
 from .beats import Beats
+from .calibration import LARGEST_R_X1000, UNCALIBRATED, Calibration
 from .config import Config
-from .ratio import Ratio
-from .reading import BLANK, Reading
+from .reading import BLANK, SWAPPED, WEAK, Reading
 from .signal.motion import Motion
 from .signal.wave import Wave
 
-__all__ = ("BLANK", "TUNING", "Context", "Method")
+__all__ = ("BLANK", "Context", "Method")
 
-# The constants that belong to no single method.
-TUNING = (
-    ("hold_ms", 8000, 0, 8000, "ms"),  # how long the last good number may stand in for a fresh one
-    ("finger_counts", 4000, 1, 200000, "counts"),  # less infrared than this is no finger
-    ("noise_counts", 10, 0, 1000, "counts"),  # mean deviation of a still target, 8-sample mean
-    ("swapped_r", 1250, 500, 4000, "0.001 of R"),  # on the default curve; other curves use that SpO2, 58
-    ("halve_above_bpm", 120, 30, 300, "1/min"),  # the smoother is halved above this heart rate
-    ("restore_below_bpm", 110, 30, 300, "1/min"),  # and restored below this one
-)
+_LEAST_R_X1000 = const(200)  # no blood gives less: the red channel is not seeing the pulse
+_DIMMEST_RED = const(20)  # red this many times dimmer than infrared is a dead LED, and its R is noise
+_HEALTHY_X10 = const(950)
+_LOOK_BACK_X1000 = const(100)
+
+
+class Ratio:
+    """From the ratio of ratios, R, to SpO2: the last step of every SpO2 method.
+
+    Swapped LEDs turn R into 1/R, which looks like a very low SpO2. They cannot change places during a
+    touch, so after one plausible R, any R is believed.
+    """
+
+    def __init__(self, wave: Wave, draft: Reading, calibration: Calibration, swapped_r_x1000: int) -> None:
+        self._wave = wave
+        self._draft = draft
+        self._calibration = calibration
+        self._swapped_r_x1000 = swapped_r_x1000
+        self._lowest_first_x10 = UNCALIBRATED.spo2_x10(swapped_r_x1000)
+        self.reset()
+
+    def reset(self) -> None:
+        """A new touch begins."""
+        self._followed = False
+
+    def report(self, r_x1000: int) -> None:
+        """Write R and SpO2 into the draft, or why not."""
+        draft, curve = self._draft, self._calibration
+        wave = self._wave
+        spo2_x10 = curve.spo2_x10(r_x1000)
+        # A fitted curve may turn upward again at a high R, and there it has ended.
+        if r_x1000 > 1000 and spo2_x10 >= curve.spo2_x10(r_x1000 - _LOOK_BACK_X1000):
+            spo2_x10 = 0
+        draft.spo2_x10 = draft.r_x1000 = BLANK
+        if r_x1000 < _LEAST_R_X1000 or _DIMMEST_RED * wave.level(wave.red) < wave.level(wave.ir):
+            draft.status = WEAK
+        elif not self._followed and self._looks_swapped(r_x1000, spo2_x10):
+            draft.status = SWAPPED
+        else:
+            self._followed = True
+            draft.r_x1000 = min(r_x1000, LARGEST_R_X1000)
+            draft.spo2_x10 = spo2_x10 or BLANK
+
+    def _looks_swapped(self, r_x1000: int, spo2_x10: int) -> bool:
+        if spo2_x10 < self._lowest_first_x10:
+            return True
+        # A shallow curve makes a believable number of a healthy finger on swapped LEDs.
+        mirrored_x10 = self._calibration.spo2_x10(1000000 // r_x1000)
+        return r_x1000 > self._swapped_r_x1000 and mirrored_x10 >= _HEALTHY_X10
 
 
 class Context:

@@ -3,11 +3,23 @@
 from micropython import const
 
 from .beats import CREDIBLE
-from .config import Config
-from .intervals import Beat, Intervals
+from .config import Config, load_method
+from .integers import fill, zeros
 from .method import BLANK, Context
-from .publisher import Publisher
-from .reading import NO_FINGER, OK, SATURATED, SETTLING
+from .reading import (
+    HELD,
+    HELD_HR,
+    HELD_RR,
+    HELD_SPO2,
+    NO_FINGER,
+    NO_PULSE,
+    OK,
+    SATURATED,
+    SETTLING,
+    SWAPPED,
+    Beat,
+    Reading,
+)
 from .signal.presence import Presence
 from .signal.wave import TIME_MASK
 
@@ -17,6 +29,60 @@ _LONGEST_BRIDGE_MS = const(1000)
 _SEAMLESS_MS = const(30)  # the smoother hides a gap this short
 _WAVE_DELAY_MS = const(150)  # the smoothed wave trails the input by this
 _MOST_LOST = const(1 << 24)  # keeps a gap's length in ms under 2**30
+
+
+class Publisher:
+    """From the methods' draft to the reading, with the last good numbers held through a disturbance."""
+
+    def __init__(self, hold_ms: int, interval_ms: int) -> None:
+        self.reading = Reading()
+        self._hold_ms = hold_ms
+        self._interval_ms = interval_ms
+        self._hold_left_ms = zeros("h", HELD_RR + 1)  # indexed by the number's bit in Reading.held
+
+    def reset(self, status: int) -> None:
+        """Blank the reading now."""
+        self.reading.clear(status)
+        self.forget()
+
+    def forget(self) -> None:
+        """Hold none of the present numbers."""
+        fill(self._hold_left_ms, 0)
+
+    def age(self, elapsed_ms: int) -> None:
+        """Count time against the numbers that may be held."""
+        left = self._hold_left_ms
+        for bit in range(len(left)):
+            left[bit] = max(0, left[bit] - elapsed_ms)
+
+    def publish(self, draft: Reading) -> None:
+        """Take the draft's numbers: above 0 is fresh, 0 may be held, below 0 is blanked."""
+        reading = self.reading
+        reading.held = 0
+        reading.hr_x10 = self._choose(HELD_HR, draft.hr_x10, reading.hr_x10)
+        reading.spo2_x10 = self._choose(HELD_SPO2, draft.spo2_x10, reading.spo2_x10)
+        reading.rr_x10 = self._choose(HELD_RR, draft.rr_x10, reading.rr_x10)
+        reading.pi_x100 = max(0, draft.pi_x100)  # never held, since nothing would mark it
+        reading.irregular, reading.pulse_lost = draft.irregular, draft.pulse_lost
+        reading.too_slow, reading.too_fast = draft.too_slow, draft.too_fast
+        if draft.r_x1000 or not reading.held & HELD_SPO2:
+            reading.r_x1000 = max(0, draft.r_x1000)
+        if reading.held and draft.status != SWAPPED:
+            reading.status = HELD
+        else:
+            reading.status = NO_PULSE if draft.status == OK and not reading.hr_x10 else draft.status
+
+    def _choose(self, bit: int, fresh: int, last: int) -> int:
+        left = self._hold_left_ms
+        if fresh > 0:
+            left[bit] = self._hold_ms
+            return fresh
+        if fresh < 0 or left[bit] < self._interval_ms:
+            left[bit] = 0
+            return 0
+        left[bit] -= self._interval_ms
+        self.reading.held |= bit
+        return last
 
 
 class Vitals:
@@ -34,10 +100,13 @@ class Vitals:
         self.interval = context.interval_ms * config.rate_hz // 1000
         self._publisher = Publisher(config.value("hold_ms"), context.interval_ms)
         self.reading = self._publisher.reading
-        self._methods = [module.Estimator(context) for module in config._modules()]
-        self._intervals = Intervals(context)
+        self._methods = [load_method(*chosen).Estimator(context) for chosen in config._chosen()]
+        self._intervals = None
+        if config.beats:
+            from .intervals import Intervals
+
+            self._intervals = Intervals(context)
         self._presence = Presence(context.motion, context.interval_ms)
-        self._beat = Beat()
         stages = [stage for method in self._methods for stage in method.stages]
         self._stages = [context.motion.judge] + stages + [self._conclude]
         self._finger_counts = config.value("finger_counts")
@@ -54,7 +123,8 @@ class Vitals:
         """Forget everything, as for a new finger."""
         self.beat = False
         self._forget_finger(SETTLING)
-        self._intervals.reset()
+        if self._intervals:
+            self._intervals.reset()
         self._filled = 0  # samples in the chunk
         self._clock_ms = 0  # the time of the chunk's first sample
         self._due = self.interval  # samples from the start of the chunk to the next reading
@@ -101,8 +171,8 @@ class Vitals:
 
     def next_beat(self) -> "Beat | None":
         """The oldest beat not yet given, always in the same object, or None. Beats come with readings."""
-        beat = self._beat
-        if not self._intervals.take(beat):
+        beat = self._intervals.take() if self._intervals else None
+        if not beat:
             return None
         sample_ms = self._context.wave.sample_ms
         beat.age_ms += _WAVE_DELAY_MS + self._filled * sample_ms
@@ -122,7 +192,8 @@ class Vitals:
         context.motion.reset()
         context.motion.tolerant = context.config.methods["motion"] == "none"  # or it might never read
         context.beats.reset()
-        self._intervals.reset()
+        if self._intervals:
+            self._intervals.reset()
         self._empty_chunk()
         for method in self._methods:
             method.reset()
@@ -218,7 +289,8 @@ class Vitals:
             elif self._red_clipped_ms:
                 draft.spo2_x10 = draft.r_x1000 = BLANK
                 draft.status = SATURATED
-            self._intervals.judge()
+            if self._intervals:
+                self._intervals.judge()
             if draft.hr_x10 > 0 and not context.motion.moving:
                 context.motion.learn()
             self._presence.judge(draft.hr_x10 > 0)

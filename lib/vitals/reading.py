@@ -1,4 +1,4 @@
-"""What the algorithm reports once per interval."""
+"""What the algorithm reports once per interval, and once per beat."""
 
 from micropython import const
 
@@ -40,3 +40,13 @@ class Reading:
         self.too_slow = self.too_fast = False  # a clear pulse, but under 25 or over 240, so with no number
         self.held = 0
         self.status = status
+
+
+class Beat:
+    """One heartbeat, as Vitals.next_beat() gives it."""
+
+    def __init__(self) -> None:
+        self.time_ms = 0  # since the first sample after reset(), lost ones included; wraps at 2**28
+        self.age_ms = 0  # how long before the newest sample it was
+        self.interval_ms = 0  # since the beat before; 0 if that is not trusted
+        self.irregular = False  # Reading.irregular at this beat

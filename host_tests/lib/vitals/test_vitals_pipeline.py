@@ -16,8 +16,7 @@ from vitals import Config, Vitals
 from vitals.config import METHODS, PROFILES, SLOTS
 from vitals.integers import LARGEST, isqrt, mul_div
 from vitals.reading import NO_FINGER, OK, SATURATED, SETTLING
-from vitals.signal.smoother import RING_MASK
-from vitals.signal.wave import TIME_MASK, Wave
+from vitals.signal.wave import RING_MASK, TIME_MASK, Wave
 
 MIXES = [dict(zip(SLOTS, mix, strict=True)) for mix in product(*(METHODS[slot] for slot in SLOTS))]
 both_profiles = pytest.mark.parametrize("profile", PROFILES)
@@ -78,13 +77,66 @@ def test_any_mix_of_methods_works(methods):
     assert readings.spo2_x10[-1] == pytest.approx(0 if methods["spo2"] == "none" else 940, abs=10)
 
 
-def test_only_the_chosen_methods_are_imported():
-    script = "import sys, vitals; vitals.Vitals(); print(*sys.modules)"
+def imported_by(script):
+    """The modules of vitals that a script imports, in a new interpreter."""
+    script = f"import sys; from vitals import *\n{script}\nprint(*sys.modules)"
     names = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
-    assert {"vitals.heart.derivative", "vitals.spo2.regression", "vitals.breath.resonators"} < set(
-        names.split()
-    )
-    assert "appnote" not in names and "differential" not in names
+    return {name.removeprefix("vitals.") for name in names.split() if name.startswith("vitals.")}
+
+
+def test_only_the_chosen_methods_are_imported():
+    names = imported_by("Vitals()")
+    assert {
+        "heart.derivative",
+        "spo2.regression",
+        "breath.resonators",
+        "motion.spectrum",
+        "intervals",
+    } < names
+    assert not names & {"appnote", "spo2.differential", "tuning"}
+
+
+def test_settings_are_checked_without_importing_a_method():
+    script = """
+for config in Config(), Config("appnote"):
+    config.choose("spo2", "differential")
+    for name, default, *_ in config.constants():
+        config.tune(name, config.value(name))
+"""
+    assert imported_by(script) - imported_by("") == {"tuning", "appnote", "appnote.tuning"}
+
+
+def test_the_core_runs_without_the_optional_parts():
+    script = """
+config = Config()
+config.choose("respiration", "none")
+config.choose("motion", "none")
+config.beats = False
+vitals = Vitals(config)
+for n in range(1500):
+    depth = min(n % 80 * 100, (80 - n % 80) * 25)
+    vitals.update(200_000 - depth, 200_000 - depth // 2)
+    assert vitals.next_beat() is None
+assert vitals.reading.hr_x10 == 750
+"""
+    assert not imported_by(script) & {"intervals", "breath", "motion"}
+
+
+def test_a_method_of_ones_own_is_a_file_and_a_name(tmp_path, monkeypatch):
+    (tmp_path / "respiration_fixed.py").write_text("""
+from .method import Method
+TUNING = (("fixed_x10", 120, 50, 400, "0.1/min"),)
+class Estimator(Method):
+    def __init__(self, context):
+        super().__init__(context)
+        self.stages = (lambda: setattr(context.draft, "rr_x10", context.config.value("fixed_x10")),)
+""")
+    monkeypatch.setattr("vitals.__path__", [*sys.modules["vitals"].__path__, str(tmp_path)])
+    monkeypatch.setitem(METHODS, "respiration", (*METHODS["respiration"], "fixed"))
+    config = configure(methods={"respiration": "fixed"})
+    assert config.value("fixed_x10") == 120 and ("fixed_x10", 120, 50, 400, "0.1/min") in config.constants()
+    config.tune("fixed_x10", 150)
+    assert read(pulse(2), config).rr_x10[-1] == 150
 
 
 @both_profiles

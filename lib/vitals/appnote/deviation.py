@@ -5,18 +5,44 @@ from micropython import const
 from ..calibration import LARGEST_R_X1000
 from ..integers import clamp, mul_div
 from ..method import BLANK, Context, Method
-from . import highpass, outliers, pressure
-
-TUNING = (
-    (("spo2_lowest", 1, 1, 100, "%"),)  # less is blank; the note has 60, which hides a deep fall
-    + highpass.TUNING
-    + pressure.TUNING
-    + outliers.tuning(
-        "spo2", 8000, 10000, 40, "0.1%", 2000, (20, 40)
-    )  # saturation recovers faster than it falls
-)
+from .highpass import HighPass
+from .outliers import OutlierFilter
 
 _STEP_MS = const(40)
+_EVEN = const(64)  # the shape of a wave whose valleys and peaks are equal
+
+
+class Pressure:
+    """The note's optional correction of R for a finger that presses too hard.
+
+    Pressure squares off the diastole, so the high-passed wave's valleys outgrow its peaks.
+    """
+
+    def __init__(self, context: Context) -> None:
+        value = context.config.value
+        self._enabled = value("pressure_correction")
+        self._memory = value("pressure_beats")
+        self._from = value("pressure_from")
+        self._most = value("pressure_most")
+        self._per_step = value("pressure_per_step")
+        self._least_pi_x100 = value("pressure_least_pi")
+
+    def reset(self) -> None:
+        """Forget the wave's shape."""
+        self._beats = self._height_q4 = self._depth_q4 = 0
+
+    def add(self, height_q4: int, depth_q4: int) -> None:
+        """Take one beat's high-passed infrared extremes, both as distances from zero."""
+        self._beats = min(self._beats + 1, self._memory)
+        self._height_q4 += (height_q4 - self._height_q4) // self._beats
+        self._depth_q4 += (depth_q4 - self._depth_q4) // self._beats
+
+    def excess_x1000(self, context: Context) -> int:
+        """By how much R is too high. The shape says nothing when the pulse is weak or fast."""
+        if not self._enabled or context.wave.halved or context.draft.pi_x100 <= self._least_pi_x100:
+            return 0
+        shape = min(_EVEN * self._depth_q4 // max(1, self._height_q4), self._most)
+        return 10 * max(0, shape - self._from) // self._per_step
 
 
 class Estimator(Method):
@@ -26,11 +52,11 @@ class Estimator(Method):
         super().__init__(context)
         self._calibration = context.config.calibration
         self._lowest_x10 = 10 * context.config.value("spo2_lowest")
-        self._ir = highpass.HighPass(context, context.wave.ir, _STEP_MS)
-        self._red = highpass.HighPass(context, context.wave.red, _STEP_MS)
-        self._pressure = pressure.Pressure(context)
-        self._by_deviation = outliers.OutlierFilter(context, "spo2")
-        self._by_extremes = outliers.OutlierFilter(context, "spo2")
+        self._ir = HighPass(context, context.wave.ir, _STEP_MS)
+        self._red = HighPass(context, context.wave.red, _STEP_MS)
+        self._pressure = Pressure(context)
+        self._by_deviation = OutlierFilter(context, "spo2")
+        self._by_extremes = OutlierFilter(context, "spo2")
         self.stages = (self._saturation,)
 
     def reset(self) -> None:
@@ -62,7 +88,7 @@ class Estimator(Method):
             self._pressure.add(self._ir_peak, -self._ir_valley)
             self._ir_peak = self._ir_valley = self._red_peak = self._red_valley = 0
 
-    def _add(self, ratios_x1000: outliers.OutlierFilter, red_size: int, ir_size: int) -> bool:
+    def _add(self, ratios_x1000: OutlierFilter, red_size: int, ir_size: int) -> bool:
         """Average R, but judge its outliers by the saturation that they stand for."""
         if red_size <= 0 or ir_size <= 0 or self.context.draft.hr_x10 <= 0:
             return ratios_x1000.add(0)

@@ -4,12 +4,7 @@ from micropython import const
 
 from ..integers import fill, isqrt, zeros
 from ..method import Context
-from ..signal.smoother import RING_MASK, Channel
-
-TUNING = (
-    ("highpass_ms", 640, 240, 1040, "ms"),  # the span of the moving average
-    ("buffer_ms", 2600, 1000, 6000, "ms"),  # how much high-passed wave each result rests on
-)
+from ..signal.wave import RING_MASK, Channel
 
 BLOCK_MS = const(200)  # two of the wave's chunks
 

@@ -2,24 +2,35 @@
 
 from micropython import const
 
+from ..integers import zeros
 from ..method import Context
-from .running_mean import RunningMean
 
 _LARGEST_MISS = const(32767)  # its square is still a small integer
 
 
-def tuning(
-    name: str, mean_ms: int, spread_ms: int, least: int, unit: str, restart_ms: int, sigmas: tuple = (25, 25)
-) -> tuple:
-    """The constants of the filter `name`. The least sigma is in `unit`; `sigmas` are (down, up)."""
-    return (
-        (name + "_mean_ms", mean_ms, 400, 60000, "ms"),
-        (name + "_spread_ms", spread_ms, 400, 60000, "ms"),
-        (name + "_least_sigma", least, 1, 10000, unit),
-        (name + "_sigmas_down", sigmas[0], 5, 250, "0.1 sigma"),
-        (name + "_sigmas_up", sigmas[1], 5, 250, "0.1 sigma"),
-        (name + "_restart_ms", restart_ms, 400, 60000, "ms"),
-    )
+class RunningMean:
+    """`mean` is that of the last `length` values or fewer, each under 2**16; 0 for none."""
+
+    def __init__(self, length: int) -> None:
+        self._values = zeros("H", max(1, length))
+        self.reset()
+
+    def reset(self) -> None:
+        """Forget all values."""
+        self.mean = self._count = self._total = self._next = 0
+
+    def push(self, value: int) -> int:
+        """Take a value and return the new mean."""
+        values, i = self._values, self._next
+        if self._count > i:
+            self._total -= values[i]
+        else:
+            self._count = i + 1
+        self._total += value
+        values[i] = value
+        self._next = (i + 1) % len(values)
+        self.mean = (self._total + (self._count >> 1)) // self._count
+        return self.mean
 
 
 class OutlierFilter(RunningMean):

@@ -6,17 +6,8 @@ from ..integers import clamp, mul_div
 from ..method import BLANK, Context, Method
 from ..reading import MOTION, NO_PULSE, SETTLING, WEAK
 from ..signal.wave import CHUNK_MS
-from . import falls, rhythm
-from .cadence import is_near
-
-TUNING = (
-    (
-        ("heart_evidence", 123, 11, 200, "points"),  # needed to show a rate
-        ("heart_least_height", 3, 0, 100, "noise_counts"),  # smaller beats are too weak
-    )
-    + falls.TUNING
-    + rhythm.TUNING
-)
+from .falls import Falls, is_near
+from .rhythm import Rhythm
 
 _LOWEST_X10 = const(250)
 _HIGHEST_X10 = const(2400)
@@ -47,8 +38,8 @@ class Estimator(Method):
         self._least_evidence = value("heart_evidence")
         self._noise_q4 = value("noise_counts") << 4
         self._least_height_q4 = value("heart_least_height") * self._noise_q4
-        self._falls = falls.Falls(context)
-        self._rhythm = rhythm.Rhythm(context, self._falls)
+        self._falls = Falls(context)
+        self._rhythm = Rhythm(context, self._falls)
         self.stages = (self._rhythm.gather, self._report)
 
     def reset(self) -> None:

@@ -1,22 +1,14 @@
 """Finds the beats: each systole is a steep fall of the infrared wave."""
 
+from array import array
+
 from micropython import const
 
-from ..beats import BEAT_MASK
-from ..integers import zeros
+from ..beats import BEAT_MASK, Beats
+from ..integers import fill, isqrt, zeros
 from ..method import Context
-from ..signal.smoother import RING_MASK
-from ..signal.wave import CHUNK_MS
-from .cadence import Cadence
+from ..signal.wave import CHUNK_MS, RING_MASK
 from .dicrotic import COUPLED, ECHO, Dicrotic
-from .shape import AFTER_MS, Shape
-
-TUNING = (
-    ("beat_least", 15, 1, 100, "% of the usual slope"),  # a weaker fall is never a beat
-    ("beat_likeness", 65, 0, 100, "% correlation"),  # a fall this like the last beats is one
-    ("beat_sure", 50, 1, 100, "% of the usual slope"),  # so is one this steep, unless it is early
-    ("dicrotic_below", 80, 0, 100, "% of the beat's slope"),
-)
 
 _STEP_MS = const(20)  # the slope is taken 50 times a second at either sample rate
 _DRIFT_SHIFT = const(6)  # drift is what the slope averages over 1.3 s
@@ -53,6 +45,116 @@ _WIDER_STEPS = const(3)  # on either side
 _WIDE_GAIN = const(3)  # about how much larger that makes it
 _GENTLE_SLOPE = const(12)  # in noise_counts
 _GENTLE_UNTIL_PERCENT = const(150)  # of that, so that a pulse at the limit does not keep switching
+
+# Shape
+_AFTER_MS = const(160)  # the shape ends this long after the steepest point
+_POINTS = const(13)
+_POINT_MS = const(40)
+_UNIT = const(128)  # the steepest slope is scaled to about this, so that the size of a beat does not count
+_CLIP = const(256)
+_SQUARES_SHIFT = const(5)  # keeps the product of two sums of squares under 2**30
+_MEMORY_BEATS = const(3)
+
+# Cadence
+_ON_TIME_PERCENT = const(16)
+_LONGEST_STREAK = const(16)
+_MISS_PENALTY = const(2)
+_UNEVEN_PERCENT = const(88)  # a pair's short interval is under this much of its long one
+_WEAK_PERCENT = const(90)  # and its early beat under this much of the other's height
+
+
+class Shape:
+    """How much a fall looks like the last few beats: the correlation of 0.5 s of slope with their average.
+
+    It looks further back than forward: a dicrotic wave gives itself away by the beat just before it.
+    """
+
+    def __init__(self, ring: array, sample_ms: int) -> None:
+        self._ring = ring
+        self._stride = _POINT_MS // sample_ms
+        self._latest = zeros("h", _POINTS)
+        self._usual = zeros("h", _POINTS)
+
+    def reset(self) -> None:
+        """Forget the beats."""
+        fill(self._usual, 0)
+
+    def compare(self, steepest_at: int, steepest_q4: int) -> int:
+        """The correlation in percent, or 0 if negative, for the fall that is steepest at this ring index."""
+        ring, stride = self._ring, self._stride
+        latest, usual = self._latest, self._usual
+        at = steepest_at + (_AFTER_MS // _POINT_MS) * stride
+        later = ring[at & RING_MASK]
+        scale = steepest_q4 // _UNIT + 1
+        x_sum = y_sum = xx = yy = xy = 0
+        for i in range(_POINTS):
+            at -= stride
+            level = ring[at & RING_MASK]
+            x = (level - later) // scale
+            later = level
+            if not -_CLIP < x < _CLIP:
+                x = _CLIP if x > 0 else -_CLIP
+            latest[i] = x
+            y = usual[i]
+            x_sum += x
+            y_sum += y
+            xx += x * x
+            yy += y * y
+            xy += x * y
+        xy -= x_sum * y_sum // _POINTS
+        xx -= x_sum * x_sum // _POINTS
+        yy -= y_sum * y_sum // _POINTS
+        spread = isqrt((xx >> _SQUARES_SHIFT) * (yy >> _SQUARES_SHIFT)) << _SQUARES_SHIFT
+        return min(100, 100 * xy // spread) if xy > 0 and spread else 0
+
+    def learn(self) -> None:
+        """Move the usual shape toward that of the fall last compared."""
+        latest, usual = self._latest, self._usual
+        for i in range(_POINTS):
+            usual[i] += (latest[i] - usual[i] + 1) // _MEMORY_BEATS
+
+
+def is_near(value: int, expected: int) -> bool:
+    """Whether an interval or a rate is the expected one, but for a healthy heart's variation."""
+    return 100 * abs(value - expected) < _ON_TIME_PERCENT * expected
+
+
+class Cadence:
+    """How long the beats have kept time, which may be longer than the window of the rate. After add():
+
+    streak  grows with each beat that comes about period_ms after the last, and shrinks with any other
+    paired  how many of the newest intervals are short and long in turn, as in bigeminy
+    """
+
+    def __init__(self, beats: Beats) -> None:
+        self._beats = beats
+
+    def reset(self) -> None:
+        """Forget the beats."""
+        self.streak = self.period_ms = self.paired = 0
+
+    def add(self) -> None:
+        """Take the newest beat."""
+        beats = self._beats
+        i, intervals = beats.newest, beats.interval_ms
+        this_ms, last_ms = intervals[i], intervals[i - 1]  # indexes below 0 wrap by themselves
+        if is_near(this_ms, self.period_ms):
+            self.streak = min(self.streak + 1, _LONGEST_STREAK)
+            self.period_ms += (this_ms - self.period_ms) // min(self.streak + 1, _PERIOD_BEATS)
+        elif not is_near(last_ms + this_ms, self.period_ms):  # else a false beat has split one interval
+            self.streak = max(0, self.streak - _MISS_PENALTY)
+            if not self.streak:
+                self.period_ms = this_ms
+
+        early = i if this_ms < last_ms else i - 1
+        late = i - 1 if this_ms < last_ms else i
+        uneven = 0 < 100 * intervals[early] < _UNEVEN_PERCENT * intervals[late]
+        if not (uneven and 100 * beats.height_q4(early) < _WEAK_PERCENT * beats.height_q4(late)):
+            self.paired = 0
+        elif self.paired and is_near(this_ms, intervals[i - 2]):
+            self.paired = min(self.paired + 1, BEAT_MASK)
+        else:
+            self.paired = 2
 
 
 def _is_ripple(slope: int, delay_ms: int, slope_before: int) -> bool:
@@ -92,7 +194,9 @@ class Falls:
         self.cadence.reset()
         self.wider = 0
         # The fall in progress. Slopes are in q4 counts per 40 ms, less the drift; falling is positive.
-        self._drift_sum = self._steepest = self._steepest_at = self._start_q4 = self._rise = self._spent = 0
+        self._drift_sum = self._steepest = self._steepest_at = self._start_q4 = self._rise = (
+            self._overlong_slope
+        ) = 0
         # The finished fall that waits for the rest of its shape; none while _slope is 0.
         self._slope = self._at = self._peak_q4 = self._valley_q4 = 0
         # The beats so far.
@@ -121,19 +225,19 @@ class Falls:
                 if steepest:
                     self._finish(steepest, ring[(i - stride) & RING_MASK])
                     # In a slow pulse, the rest of an overlong fall is no new beat unless it gets steeper.
-                    self._spent = steepest if self._period_ms > _SLOW_MS else 0
+                    self._overlong_slope = steepest if self._period_ms > _SLOW_MS else 0
                     steepest = overlong = 0
                 if slope <= 0:
-                    self._spent = 0
+                    self._overlong_slope = 0
                 self._start_q4 = ring[i & RING_MASK]
                 if -slope > self._rise:
                     self._rise = -slope
-            elif slope > steepest and slope > self._spent:
+            elif slope > steepest and slope > self._overlong_slope:
                 steepest = slope
                 self._steepest_at = i
             i += stride
         self._drift_sum, self._steepest = drift_sum, steepest
-        if self._slope and self._age_ms(self._at) >= AFTER_MS:
+        if self._slope and self._age_ms(self._at) >= _AFTER_MS:
             self._judge()
 
     def coming_interval_ms(self) -> int:
@@ -171,7 +275,7 @@ class Falls:
             return
         kind = self._dicrotic.classify(slope, self._wave.now_ms - age_ms) if size >= self._least else ECHO
         if kind != ECHO:
-            quality = self._shape.compare(self._at, slope) if age_ms >= AFTER_MS else 0
+            quality = self._shape.compare(self._at, slope) if age_ms >= _AFTER_MS else 0
             steep = size >= (self._sure if phase >= _DUE else _STRIKING)
             alike = quality >= (min(self._likeness, _COUPLED_LIKENESS) if kind == COUPLED else self._likeness)
             if steep or alike:

@@ -10,14 +10,7 @@ from micropython import const
 from ..beats import BEAT_MASK
 from ..integers import fill
 from ..method import Context
-from .cadence import is_near
-from .falls import Falls
-
-TUNING = (
-    ("heart_window_ms", 7300, 3000, 8000, "ms"),  # 8 s, less the time a beat takes to arrive and be found
-    ("heart_near", 18, 1, 50, "% of the median"),
-    ("heart_well_formed", 75, 0, 100, "beat quality"),
-)
+from .falls import Falls, is_near
 
 _FEWEST_TRUSTED = const(3)
 _LEAST_TRUSTED_MS = const(2000)
@@ -32,7 +25,7 @@ _SHORTEST_WHOLE = const(50)  # percent of the median
 _LONGEST_WHOLE = const(175)
 _SHORTEST_WINDOW_MS = const(4000)  # after motion
 _FEWEST_PAIRED = const(6)  # intervals, unless there are no others yet
-_BEATS_PER_REST = const(8)
+_BEATS_PER_SKIP = const(8)
 _UNUSED = const(65535)  # sorts after every interval
 
 # The points of evidence. The beats' mean quality gives up to 100.
@@ -77,15 +70,15 @@ class Rhythm:
     def reset(self) -> None:
         """Forget the window."""
         fill(self._sorted_ms, _UNUSED)
-        self._count = self._total_ms = self._median_ms = self._rests = 0
+        self._count = self._total_ms = self._median_ms = self._skips = 0
         self.evidence = self.trusted = self.trusted_ms = self.quality = self.rise = self.height_q4 = 0
         self.steady = False
 
     def gather(self) -> None:
         """Find the intervals of the window, and their median."""
         # One more beat changes little among 16 or more, so a fast pulse is weighed at fewer readings.
-        self._rests = self._rests - 1 if self._rests else max(0, self._count // _BEATS_PER_REST - 1)
-        if self._rests:
+        self._skips = self._skips - 1 if self._skips else max(0, self._count // _BEATS_PER_SKIP - 1)
+        if self._skips:
             return
         beats, sorted_ms = self._beats, self._sorted_ms
         interval_ms, newest = beats.interval_ms, beats.newest
@@ -116,7 +109,7 @@ class Rhythm:
 
     def weigh(self) -> None:
         """Sum up the window."""
-        if self._rests:
+        if self._skips:
             return
         self.evidence = self.quality = self.height_q4 = 0
         count, median_ms = self._count, self._median_ms
@@ -180,12 +173,12 @@ class Rhythm:
         interval = beats.interval_ms[i]
         if i == beats.newest and self.steady:
             return False  # the rhythm was steady, so wait for what the next beat shows
-        rest_ms = median_ms - interval  # a neighbour this long would be the other part
+        other_part_ms = median_ms - interval
         return (
             not self._falls.doubtful[i]
             and _SHORTEST_WHOLE * median_ms < 100 * interval < _LONGEST_WHOLE * median_ms
-            and abs(beats.interval_ms[(i - 1) & BEAT_MASK] - rest_ms) >= near
-            and (i == beats.newest or abs(beats.interval_ms[(i + 1) & BEAT_MASK] - rest_ms) >= near)
+            and abs(beats.interval_ms[(i - 1) & BEAT_MASK] - other_part_ms) >= near
+            and (i == beats.newest or abs(beats.interval_ms[(i + 1) & BEAT_MASK] - other_part_ms) >= near)
         )
 
     def _points(self, near_ms: int, jitter_ms: int) -> int:

@@ -15,7 +15,7 @@ PASSES = const(7)
 
 _WINDOW = const(80)  # slopes
 _POINTS = const(128)
-_LARGEST_INPUT = const(1023)  # keeps the infrared's total power under 2**23, and the rest's under 2**27
+_LARGEST_INPUT = const(1023)  # keeps the infrared's total power under 2**23, and the residual's under 2**27
 _LOWEST = const(3)  # the bins below hold drift
 
 
@@ -23,7 +23,7 @@ class Fourier:
     """Call load(), then butterflies() PASSES times, then split().
 
     Infrared goes in as the real part and red as the imaginary part, and split() parts them again. Bin k
-    is then the infrared, and bin -k is the rest: red - R * infrared, which holds motion and no pulse.
+    is then the infrared, and bin -k is the residual: red - R * infrared, which holds motion and no pulse.
     Both have been divided by 2**shift.
     """
 

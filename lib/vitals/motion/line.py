@@ -5,8 +5,6 @@ from micropython import const
 from ..integers import clamp, isqrt, mul_div
 from .fourier import BIN_X10_Q4, BINS, Fourier
 
-TUNING = (("motion_clarity", 7, 2, 50, "times the power around"),)  # that the pulse's line must have
-
 _LOBE = const(2)  # a line fills this many bins on either side
 _AROUND = const(7)  # and its surroundings reach this far
 _SLOWEST_BIN = const(6)  # 28 a minute
@@ -18,7 +16,7 @@ _GROWN_PERCENT = const(220)
 _SMALL_STEP_X10 = const(40)
 _HEIGHT_MEMORY = const(12)  # spectra
 _MOTION_RATIO_Q10 = const(717)  # R 0.7: with no past to go by, a line above this may well be motion
-_SLIGHT = const(20)  # unless it has this many times the power of all the rest
+_SLIGHT = const(20)  # unless it has this many times the power of the residual
 _FAINT = const(200)
 _RATIO_SLACK_Q10 = const(30)
 
@@ -32,38 +30,38 @@ class Line:
 
     def reset(self) -> None:
         """Forget the line. The next spectrum is taken to show the pulse at its true height."""
-        self._height = self._ir_power = self._shared_power = self._rest_power = 0
+        self._height = self._ir_power = self._shared_power = self._residual_power = 0
         self._was_clear = True
 
     def survey(self, hr_x10: int) -> None:
         """Measure the motion, which is all that lies between this rate's harmonics."""
         fourier = self._fourier
         spacing_q4 = 256 * hr_x10 // BIN_X10_Q4
-        self._ir_power = self._shared_power = self._rest_power = 0
+        self._ir_power = self._shared_power = self._residual_power = 0
         for k in range(_SLOWEST_BIN - _LOBE, BINS):
             if (16 * (k + _LOBE)) % spacing_q4 > 32 * _LOBE:
                 self._ir_power += fourier.cross(k, k)
                 self._shared_power += fourier.cross(k, -k)
-                self._rest_power += fourier.cross(-k, -k)
+                self._residual_power += fourier.cross(-k, -k)
 
     def looks_like_pulse(self, hr_x10: int, r_q10: int) -> bool:
         """Whether beats at this rate are arterial blood, which shows less in red than motion does."""
         fourier, k = self._fourier, bin_of(hr_x10)
-        if self._rest_power > 2 * self._ir_power:
+        if self._residual_power > 2 * self._ir_power:
             return True  # red is merely noisy: motion would show in the infrared too
         line_q10 = r_q10 + self.excess_q10(k)
-        if line_q10 > _MOTION_RATIO_Q10 and self._rest_power > fourier.power(k) // _SLIGHT:
+        if line_q10 > _MOTION_RATIO_Q10 and self._residual_power > fourier.power(k) // _SLIGHT:
             return False
         # If what lies between the lines has the lower ratio, then that is where the pulse is.
         shared_q10 = clamp(mul_div(self._shared_power, 1024, self._ir_power), -2048, 2048)
         between_q20 = r_q10 * (r_q10 + 2 * shared_q10) + mul_div(
-            self._rest_power, 1 << 20, self._ir_power + 1
+            self._residual_power, 1 << 20, self._ir_power + 1
         )
         return isqrt(between_q20) > line_q10 - _RATIO_SLACK_Q10
 
     def is_alone(self, hr_x10: int) -> bool:
-        """Whether the rest holds next to nothing between this rate's harmonics."""
-        return self._rest_power < self._fourier.power(bin_of(hr_x10)) // _FAINT
+        """Whether the residual holds next to nothing between this rate's harmonics."""
+        return self._residual_power < self._fourier.power(bin_of(hr_x10)) // _FAINT
 
     def excess_q10(self, k: int) -> int:
         """By how much bin k's own R exceeds the R by which the spectrum was split."""
@@ -72,12 +70,12 @@ class Line:
     def follow(self, last_x10: int, reach: int, cancel: bool) -> int:
         """The rate of the strongest line within `reach` bins of the last rate; 0 unless it stands clear.
 
-        With `cancel`, the rest's best fit to the motion is first taken from the infrared.
+        With `cancel`, the residual's best fit to the motion is first taken from the infrared.
         """
         fourier = self._fourier
-        # The floor keeps a rest that is mere noise from being blown up.
+        # The floor keeps a residual that is mere noise from being blown up.
         floor = self._ir_power // 100
-        fit_q8 = mul_div(self._shared_power, 256, self._rest_power + floor) if cancel else 0
+        fit_q8 = mul_div(self._shared_power, 256, self._residual_power + floor) if cancel else 0
         fit_q8 = clamp(fit_q8, -_MOST_CANCELLED_Q8, _MOST_CANCELLED_Q8)
         k = self._strongest(bin_of(last_x10), reach, fit_q8)
         was_clear, self._was_clear = self._was_clear, False

@@ -6,8 +6,6 @@ from ..integers import clamp, fill, mul_div, zeros
 from .fourier import BINS, LARGEST_R_Q10, Fourier
 from .line import Line, bin_of
 
-TUNING = (("motion_uncertainty", 42, 1, 500, "0.001 of R"),)  # beyond it, motion blanks SpO2
-
 _HARMONICS = const(3)
 _NEIGHBOURS = const(3)  # bins on either side
 _LEAST_CLARITY = const(2)
@@ -25,7 +23,7 @@ _USUAL_R_Q10 = const(512)
 
 
 class LineRatio:
-    """What the rest holds at a harmonic is a change of R, or motion. What it holds beside one is motion.
+    """What the residual holds at a harmonic is a change of R, or motion. What it holds beside one is motion.
 
     So the neighbours of each harmonic say how far to believe it, and a Kalman filter weighs it by that.
     `known` says that r_q10 is good enough to show, and `precise` that it beats a recent still one.
@@ -73,7 +71,7 @@ class LineRatio:
             noise = self._noises[i] = max(noise, self._noises[i] + (noise - self._noises[i]) // _NOISE_MEMORY)
             clarity = self._line.clarity(k)
             if noise < _USELESS_NOISE and clarity >= _LEAST_CLARITY and not self._line.is_outgrown(k):
-                # If R has crept to the motion's own ratio, the rest looks quiet. So the further it has
+                # If R has crept to the motion's own ratio, the residual looks quiet. So the further it has
                 # risen, the clearer the line must be.
                 noise += max(0, self.r_q10 + excess_q10 - self._still_q10) ** 2 // clarity
                 gain_q10 = 1024 * variance // (variance + noise + _LEAST_NOISE)

@@ -1,6 +1,6 @@
 """Heart rate and SpO2 through motion, from the spectrum of the last 8 s.
 
-It rests while the beats are beyond doubt, and only notes their rate and R. In motion the beats may be
+It is idle while the beats are beyond doubt, and only notes their rate and R. In motion the beats may be
 taps, so it overrules the other methods: it follows the line of the last rate, and takes R at that line.
 """
 
@@ -10,8 +10,6 @@ from ..method import BLANK, Context, Method
 from ..reading import MOTION, OK
 from . import line, line_ratio
 from .fourier import PASSES, Fourier
-
-TUNING = line.TUNING + line_ratio.TUNING
 
 _SPECTRUM_MS = const(800)  # from one spectrum to the next
 _AFTERMATH_MS = const(7000)  # the beats' rate takes this long to forget a motion
@@ -51,9 +49,9 @@ class Estimator(Method):
         self._doubt_ms = 0  # how much longer the beats are in doubt
         self._rateless_ms = self._hold_ms = self._shown_q10 = self._trend_q10 = 0
         self._ratio.reset()
-        self._rest()
+        self._go_idle()
 
-    def _rest(self) -> None:
+    def _go_idle(self) -> None:
         self._line.reset()
         self._job = self._line_x10 = self._lineless_ms = self._votes = 0
         self._ratio.known = False
@@ -108,7 +106,7 @@ class Estimator(Method):
         elif self._doubt_ms:
             self._doubt_ms = max(0, self._doubt_ms - context.interval_ms)
             if not self._doubt_ms:
-                self._rest()
+                self._go_idle()
         if self._doubt_ms:
             self._overrule_rate()
         elif draft.hr_x10 > 0:

@@ -8,8 +8,7 @@ pulse's ratio shows only in that the wave has grown.
 from micropython import const
 
 from ..integers import clamp, fill, mul_div, zeros
-from .smoother import RING_MASK, Channel
-from .wave import Wave
+from .wave import RING_MASK, Channel, Wave
 
 SLOPES_MASK = const(127)
 

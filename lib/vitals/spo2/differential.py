@@ -9,10 +9,7 @@ from micropython import const
 from ..integers import fill, isqrt, mul_div, zeros
 from ..method import Context, Method
 from ..reading import WEAK
-from ..signal.smoother import RING_MASK, Channel
-from ..signal.wave import CHUNK_MS, Wave
-
-TUNING = (("differential_window_ms", 3000, 1000, 8000, "ms"),)
+from ..signal.wave import CHUNK_MS, RING_MASK, Channel, Wave
 
 _POLE = const(11)  # chunks; two such time constants give -3 dB at 0.1 Hz
 

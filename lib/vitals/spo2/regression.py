@@ -11,15 +11,7 @@ from micropython import const
 from ..integers import clamp, isqrt, mul_div
 from ..method import BLANK, Context, Method
 from ..reading import WEAK
-from ..signal.smoother import RING_MASK
-from ..signal.wave import CHUNK_MS
-
-TUNING = (
-    ("spo2_quality", 85, 0, 100, "beat quality"),  # poorer beats are left out
-    ("spo2_average_ms", 3000, 1000, 12000, "ms"),  # the time constant for a clean signal; noise lengthens it
-    ("spo2_scatter", 350, 100, 2000, "% of the usual"),  # a beat that scatters more is left out
-    ("spo2_uncertainty", 42, 1, 500, "0.001 of R"),  # 2 points of SpO2; beyond it the signal is too weak
-)
+from ..signal.wave import CHUNK_MS, RING_MASK
 
 _ONE = const(16384)  # slopes and shares are fractions of this
 _CLIP = const(4000)  # slopes are scaled to a beat's height of an eighth of this, so that their squares fit
@@ -105,14 +97,14 @@ class Estimator(Method):
         x, y = self._x, self._y
         # The means are drift. Taking x * x / n away in two parts keeps the product small.
         x_mean, y_mean = x // n, y // n
-        x_rest, y_rest = x - n * x_mean, y - n * y_mean
-        xx = self._xx - x_mean * x - x_rest * x // n
+        x_over, y_over = x - n * x_mean, y - n * y_mean
+        xx = self._xx - x_mean * x - x_over * x // n
         if xx < n:
             return
         slope_q14 = clamp(
-            mul_div(self._xy - x_mean * y - x_rest * y // n, _ONE, xx), -_STEEPEST * _ONE, _STEEPEST * _ONE
+            mul_div(self._xy - x_mean * y - x_over * y // n, _ONE, xx), -_STEEPEST * _ONE, _STEEPEST * _ONE
         )
-        yy_q14 = min(mul_div(self._yy - y_mean * y - y_rest * y // n, _ONE, xx), _STEEPEST * _STEEPEST * _ONE)
+        yy_q14 = min(mul_div(self._yy - y_mean * y - y_over * y // n, _ONE, xx), _STEEPEST * _STEEPEST * _ONE)
         explained_q14 = mul_div(abs(slope_q14), abs(slope_q14), _ONE)
         noise_q14 = clamp(mul_div(yy_q14 - explained_q14, _ONE, _ONE + explained_q14), 0, _ONE // 2)
         wave = self.context.wave

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from breathing_pulse import breathing_pulse, configure
 
-from vitals.appnote.baselines import Baselines
+from vitals.appnote.crossings import Baselines
+from vitals.appnote.fusion import Threshold
 from vitals.appnote.highpass import HighPass
-from vitals.appnote.outliers import OutlierFilter
-from vitals.appnote.running_mean import RunningMean
-from vitals.appnote.thresholds import Threshold
+from vitals.appnote.outliers import OutlierFilter, RunningMean
 from vitals.method import Context
-from vitals.signal.smoother import RING_MASK
+from vitals.signal.wave import RING_MASK
 
 
 def context(**tuning):

@@ -117,3 +117,22 @@ def test_a_table_is_sorted_joined_by_lines_and_continued():
 def test_a_bad_calibration_is_refused_by_name(make, value, named):
     with pytest.raises(ValueError, match=named):
         make(value)
+
+
+@pytest.mark.parametrize(
+    ("kind", "curve"),
+    [
+        ("polynomial", [110, 25]),  # over 100 throughout, so that what is shown never rises
+        ("polynomial", [60, 100, -80]),
+        ("polynomial", [150, -140, 70]),
+        ("table", [[0.4, 100], [0.701, 90], [0.704, 91], [0.708, 89], [1.2, 70]]),
+    ],
+)
+def test_a_curve_that_rises_is_refused(kind, curve):
+    with pytest.raises(ValueError, match="rises at R .*must fall from R 0.4 to 1.2"):
+        getattr(Calibration, kind)(curve)
+
+
+def test_a_curve_may_be_level_or_turn_outside_the_range():
+    assert Calibration.polynomial([94.845, 30.354, -45.060]).spo2_x10(1000) == 801  # Maxim's peaks at R 0.34
+    assert Calibration.table([[0.2, 99], [0.4, 100], [0.5, 100], [1.2, 70], [2, 75]]).spo2_x10(450) == 1000
