@@ -8,6 +8,7 @@ import json
 from micropython import const
 
 from vitals import Calibration, Config
+from vitals.integers import check_range
 
 from .rows import SERIAL_MODES
 
@@ -168,7 +169,7 @@ class Settings:
         elif section == "tuning":
             self.vitals.tune(name, value)
         elif section == "alarms":
-            self.alarms[name] = _whole(name, 0 if value is None else value, *ALARMS[name][1:])
+            self.alarms[name] = check_range(name, 0 if value is None else value, *ALARMS[name][1:])
         elif name == "profile":
             Config(value)  # raises if there is no such profile
         elif name == "calibration":
@@ -176,7 +177,7 @@ class Settings:
         elif name in CHOICES:
             setattr(self, name, _chosen(name, value, CHOICES[name]))
         else:
-            setattr(self, name, _whole(name, value, *RANGES[name][1:]))
+            setattr(self, name, check_range(name, value, *RANGES[name][1:]))
 
     def _calibrate(self, curve: "dict[str, Any]") -> None:
         for name in curve:
@@ -253,10 +254,4 @@ def _chosen(name: str, value: object, choices: tuple) -> "Any":
     if not _among(value, choices):
         listed = ", ".join(quoted(choice) for choice in choices)
         raise ValueError(f"{name} {quoted(value)} is not one of {listed}")
-    return value
-
-
-def _whole(name: str, value: object, lowest: int, highest: int) -> int:
-    if type(value) is not int or not lowest <= value <= highest:
-        raise ValueError(f"{name} {quoted(value)} is not a whole number from {lowest} to {highest}")
     return value
