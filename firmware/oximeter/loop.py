@@ -85,7 +85,7 @@ class Loop:
             mark = ring.marks[tail]
             tail = (tail + 1) % SIZE
             if mark:
-                self._heed(mark)
+                self._apply_mark(mark)
             if port.raw:
                 port.sample(ir, red, self._probe.agc, mark >> GAP_SHIFT)
             if pleth.add(ir):
@@ -97,7 +97,7 @@ class Loop:
         ring.tail = tail
         port.send()
 
-    def _heed(self, mark: int) -> None:
+    def _apply_mark(self, mark: int) -> None:
         """Act on what happened just before the next sample."""
         if mark & (NEW_TOUCH | RESUMED):
             self._vitals.reset()

@@ -48,7 +48,7 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     left_out = []
     for asked in (True, False):
         for part, size in PARTS:
-            if wanted[part] and is_asked_for(part, settings) == asked:
+            if wanted[part] and (part in settings.asked_for) == asked:
                 spare -= size
                 if spare < 0:
                     left_out.append(part)
@@ -57,11 +57,6 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
             settings.drop_method(part)
     config.beats = "beats" not in left_out
     return left_out
-
-
-def is_asked_for(part: str, settings: "Settings") -> bool:
-    """Whether the owner turned this part on, or chose its method by name."""
-    return part in ("log", "Bluetooth") or part in settings.values.get("methods", ())
 
 
 def _load_core(board: "Board", settings: "Settings") -> int:

@@ -71,6 +71,8 @@ class Settings:
         self.vitals = Config()
         if values:
             self._apply(values)
+        # The parts that the owner has turned on, or whose method the file names
+        self.asked_for = ("log", "Bluetooth") + tuple(self.values.get("methods", ()))
 
     def keys(self, section: str) -> "list[str]":
         """The keys that `section` may hold; "" is the top level."""

@@ -27,7 +27,6 @@ _NOTE_EXTRAS = const(16)  # "# ", a count, and the line end
 _ALARM_REMINDER_MS = const(10_000)
 _CALIBRATION_REMINDER_MS = const(30_000)
 _INDEX_MASK = const(0x1FFFFFFF)
-_COMMA = const(44)
 
 
 class SerialPort(Output):
@@ -61,14 +60,8 @@ class SerialPort(Output):
         self.send()
 
     def wave(self, level: int) -> None:
-        """The tuple (wave, hr, spo2), which both Thonny and Mu plot. They have no blank, so 0 stands in."""
         if self._plotting and self._room(_LONGEST_ROW):
-            text, reading = self._text, self._shared.reading
-            text.word(b"(")
-            self._cell(level * 100 // 255)
-            self._cell(reading.hr_x10, 1)
-            text.number(reading.spo2_x10, 1)
-            text.word(b")\r\n")
+            self._modes.plotter_row(self._text, level, self._shared.reading)
 
     def tick(self, now: int) -> None:
         self._listen()
@@ -105,22 +98,10 @@ class SerialPort(Output):
 
     def sample(self, ir: int, red: int, leds: "Agc", lost: int) -> None:
         """One row of rows.RAW_HEADER."""
-        text = self._text
         index = (self._index + lost) & _INDEX_MASK
         self._index = index + 1
         if self._room(_LONGEST_ROW):
-            self._cell(index)
-            self._cell(ir)
-            self._cell(red)
-            self._cell(leds.ir_current)
-            self._cell(leds.red_current)
-            self._cell(leds.gain_x10, 1)
-            text.number(lost)
-            text.word(b"\r\n")
-
-    def _cell(self, value: int, decimals: int = 0) -> None:
-        self._text.number(value, decimals)
-        self._text.char(_COMMA)
+            self._modes.raw_row(self._text, index, ir, red, leds, lost)
 
     def _room(self, size: int) -> bool:
         if self._text.length + size > _CAPACITY:
@@ -144,10 +125,13 @@ class SerialPort(Output):
             # The header must get through, so a backlog that nobody read gives way.
             self._sent = text.length = 0
             text.word(b"\r\n")
-        if self.raw:
-            header = f"{rows.RAW_TITLE}{self._shared.settings.vitals.rate_hz}\r\n{rows.RAW_HEADER}"
-        else:
-            header = "# wave, hr, spo2" if self._plotting else rows.READINGS_HEADER
+        header = rows.READINGS_HEADER
+        if mode != "readings":
+            self._shared.drain_sensor()  # an import takes time
+            from . import serial_modes
+
+            self._modes = serial_modes
+            header = serial_modes.header(mode, self._shared.settings.vitals.rate_hz)
         text.word(header.encode() + b"\r\n")
         # Whoever sent the command may have just connected, and has heard nothing yet.
         self._next_preface = 0 if self.raw else self._settings_lines

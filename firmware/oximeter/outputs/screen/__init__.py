@@ -6,7 +6,6 @@ from micropython import const
 
 from vitals.reading import NO_FINGER
 
-from ...memory import is_asked_for
 from ...rows import NO_SENSOR, STANDBY
 from ...ticks import TICK_MS
 from .. import Output
@@ -38,7 +37,7 @@ class Screen(Output):
         settings = shared.settings
         self._shared = shared
         self._panel = Panel(shared.board.i2c, settings.display)
-        self._live = LiveView(self._panel, shared)
+        self._live = _open_live_view(self._panel, shared)
         self._trend: TrendView | None = None
         if shared.board.button and "trend" not in shared.left_out:
             from . import trend
@@ -47,8 +46,8 @@ class Screen(Output):
         self._view: LiveView | TrendView = self._live
         if shared.crashes:
             self._live.messages.add_card("Error: restarted")
-        if missed := [part for part in shared.left_out if is_asked_for(part, settings)]:
-            self._live.messages.add_card("No memory for: " + ", ".join(missed))
+        if refused := [part for part in shared.left_out if part in settings.asked_for]:
+            self._live.messages.add_card("No memory for: " + ", ".join(refused))
         for problem in settings.problems:
             self._live.messages.add_card("Settings: " + problem)
         self._levels: deque[int] = deque((), _QUEUE)  # wave columns come in batches, and leave evenly
@@ -193,6 +192,14 @@ class Screen(Output):
             self._shared.port.note(b"display not answering at I2C address 0x3C or 0x3D")
         self._connected = self._lit = False
         self._missed = True
+
+
+def _open_live_view(panel: Panel, shared: "Shared") -> LiveView:
+    if panel.pages == 8:
+        return LiveView(panel, shared)
+    from .live_128x32 import LowLiveView
+
+    return LowLiveView(panel, shared)
 
 
 def show_error(board: "Board", settings: "Settings", words: str) -> None:

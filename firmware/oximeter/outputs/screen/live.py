@@ -25,25 +25,7 @@ class LiveView:
         self.beating = False
         self._panel = panel
         self._shared = shared
-        # Every place is a page and a column. A mark stands beside the number that it is about.
-        if panel.pages == 8:
-            self._spo2 = BigNumber(panel, 1, 0, glyphs.LARGE, 3)
-            self._hr = BigNumber(panel, 1, 74, glyphs.LARGE, 3)
-            self._irregular = Mark(panel, 0, 68)
-            self._heart = Mark(panel, 0, 80)
-            self._rr = SmallNumber(panel, 4, 0, 9, b"RR ", b"/min")
-            self._radio = Mark(panel, 4, 64)
-            self._pi = SmallNumber(panel, 4, 80, 8, b"PI ", b"%")
-            self._lower_page = 5
-        else:
-            self._spo2 = BigNumber(panel, 0, 0, glyphs.MEDIUM, 2)
-            self._radio = Mark(panel, 1, 42)
-            self._hr = BigNumber(panel, 0, 51, glyphs.MEDIUM, 2)
-            self._heart = Mark(panel, 0, 82)
-            self._irregular = Mark(panel, 1, 82)
-            self._rr = SmallNumber(panel, 0, 104, 4)
-            self._pi = SmallNumber(panel, 1, 104, 4)
-            self._lower_page = 2
+        self._place_parts(panel)
         self._room = panel.pages - self._lower_page
         self.messages = Messages(shared, self._room)
         self.wave = Wave(panel, self._lower_page)
@@ -51,6 +33,22 @@ class LiveView:
         self._first_line = 0
         self._lines_drawn: list[bytes | None] = [None] * self._room
         self.invalidate()
+
+    def _place_parts(self, panel: Panel) -> None:
+        """On a 128x64 panel. A mark stands beside the number that it is about."""
+        self._spo2 = BigNumber(panel, page=1, x=0, font=glyphs.LARGE, pages=3)
+        self._hr = BigNumber(panel, page=1, x=74, font=glyphs.LARGE, pages=3)
+        self._irregular = Mark(panel, page=0, x=68)
+        self._heart = Mark(panel, page=0, x=80)
+        self._rr = SmallNumber(panel, page=4, x=0, length=9, label=b"RR ", unit=b"/min")
+        self._radio = Mark(panel, page=4, x=64)
+        self._pi = SmallNumber(panel, page=4, x=80, length=8, label=b"PI ", unit=b"%")
+        self._lower_page = 5
+
+    def _label(self, panel: Panel, calibration: bytes) -> None:
+        panel.print(page=0, x=0, codes=b"%SpO2", length=5)
+        panel.picture(page=0, x=34, columns=calibration)
+        panel.print(page=0, x=91, codes=b"PR bpm", length=6)
 
     def invalidate(self) -> None:
         """The frame is blank: draw everything again."""
@@ -96,16 +94,7 @@ class LiveView:
         if self._labelled:
             return False
         self._labelled = True
-        panel, calibration = self._panel, calibration_mark(self._shared.settings)
-        if panel.pages == 8:
-            panel.print(0, 0, b"%SpO2", 5)
-            panel.picture(0, 34, calibration)
-            panel.print(0, 91, b"PR bpm", 6)
-        else:
-            panel.picture(0, 31, calibration)
-            panel.print(1, 31, b"%", 1)
-            panel.picture(0, 95, glyphs.RR)
-            panel.picture(1, 95, glyphs.PI)
+        self._label(self._panel, calibration_mark(self._shared.settings))
         return True
 
     def _draw_words(self) -> bool:

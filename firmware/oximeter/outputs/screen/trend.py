@@ -37,14 +37,14 @@ class _Chart:
         self._pages = pages = panel.pages // 2 - 1
         if pages == 1:
             self._left, self._axis = _LEFT_AFTER_RANGE, _LEFT_AFTER_RANGE - 2
-            self._bottom = SmallNumber(panel, page, 0, 4, b"", b"-")
+            self._bottom = SmallNumber(panel, page, x=0, length=4, unit=b"-")
             self._bottom.to_the_right = True
-            self._top = SmallNumber(panel, page, 24, 4, b"", unit)
+            self._top = SmallNumber(panel, page, x=24, length=4, unit=unit)
         else:
             self._left, self._axis = _LEFT, _LEFT + _POINTS + 1 if scale_on_right else _LEFT - 2
             x = self._axis + 3 if scale_on_right else 0
-            self._top = SmallNumber(panel, page, x, 3 + len(unit), b"", unit)
-            self._bottom = SmallNumber(panel, page + pages - 1, x, 3 + len(unit), b"", unit)
+            self._top = SmallNumber(panel, page, x, length=3 + len(unit), unit=unit)
+            self._bottom = SmallNumber(panel, page + pages - 1, x, length=3 + len(unit), unit=unit)
             self._top.to_the_right = self._bottom.to_the_right = not scale_on_right
         self._low = self._high = 0
         self.invalidate()
@@ -109,14 +109,14 @@ class TrendView:
     def __init__(self, panel: Panel, shared: "Shared") -> None:
         middle = panel.pages // 2
         self._shared = shared
-        self._spo2_title = SmallNumber(panel, 0, 0, 9, b"SpO2 ", b"%")
-        self._calibration = Mark(panel, 0, 57)
-        self._radio = Mark(panel, 0, 86)
-        self._span = SmallNumber(panel, 0, 98, 5, b"", b" min")
-        self._spo2 = _Chart(panel, 1, b"%", scale_on_right=False)
-        self._hr_title = SmallNumber(panel, middle, 0, 13, b"Pulse ", b" bpm")
-        self._irregular = Mark(panel, middle, 81)
-        self._hr = _Chart(panel, middle + 1, b"", scale_on_right=True)
+        self._spo2_title = SmallNumber(panel, page=0, x=0, length=9, label=b"SpO2 ", unit=b"%")
+        self._calibration = Mark(panel, page=0, x=57)
+        self._radio = Mark(panel, page=0, x=86)
+        self._span = SmallNumber(panel, page=0, x=98, length=5, unit=b" min")
+        self._spo2 = _Chart(panel, page=1, unit=b"%", scale_on_right=False)
+        self._hr_title = SmallNumber(panel, page=middle, x=0, length=13, label=b"Pulse ", unit=b" bpm")
+        self._irregular = Mark(panel, page=middle, x=81)
+        self._hr = _Chart(panel, page=middle + 1, unit=b"", scale_on_right=True)
         self._calibration_mark = calibration_mark(shared.settings)
         self._parts = (
             self._spo2_title,
