@@ -1,91 +1,48 @@
 """Opens a board from its wiring file. Only this package knows which runtime it is on."""
 
-import gc
 import sys
-import time
+
+from .base import NIGHTS_FOLDER as NIGHTS_FOLDER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any, Protocol
+    from typing import Any
 
-    from .disks import Disk
-    from .machine_bluetooth import Peripheral
-
-    class Board(Protocol):
-        """All that the firmware needs from a runtime. A pin that is not wired is None."""
-
-        i2c: Any  # shaped like busio.I2C
-        intb: Callable[[], int] | None  # the pin's level: 0 asks for service
-        button: Callable[[], int] | None  # 0 while pressed
-        buzzer: Callable[[bool], None] | None
-
-        def on_intb(self, handler: Callable[[object], None] | None) -> None:
-            """Call `handler` when INTB falls, if the runtime has pin interrupts."""
-
-        def ticks_ms(self) -> int:
-            """Milliseconds, of which only the low 29 bits count."""
-
-        def sleep_ms(self, duration: int) -> None: ...
-
-        def write(self, data: bytearray, start: int, end: int) -> int:
-            """Send what the serial port takes without waiting, and return how many bytes that was."""
-
-        def read(self) -> int:
-            """The next byte from the serial port, or -1."""
-
-        def free_memory(self) -> int:
-            """Bytes of heap, after a collection."""
-
-        def local_time(self) -> tuple[int, ...] | None:
-            """Year, month, day, hour, minute and second; None if nobody has set the clock."""
-
-        def open_disk(self) -> Disk:
-            """Where the night log is kept."""
-
-        def open_bluetooth(self) -> Peripheral | None:
-            """Start the radio. None if the board or the runtime has none."""
-
-        def traceback(self, error: BaseException) -> str: ...
-
-        def feed_watchdog(self) -> None:
-            """Start the watchdog, or put off its bite."""
-
-        def release_watchdog(self) -> None:
-            """Keep a started watchdog from resetting the board while the REPL is in use."""
-
-
-NIGHTS_FOLDER = "nights"
-_FIRST_TRUE_YEAR = 2025  # a clock that was never set starts in 2000, 2020 or 2021
-
-
-def free_memory() -> int:
-    """Board.free_memory. CPython cannot tell, and has plenty."""
-    gc.collect()
-    return gc.mem_free() if hasattr(gc, "mem_free") else sys.maxsize
-
-
-def local_time() -> "tuple[int, ...] | None":
-    """Board.local_time, which is the same on every runtime."""
-    now = tuple(time.localtime())[:6]
-    return now if now[0] >= _FIRST_TRUE_YEAR else None
+    from .interface import Board as Board
 
 
 def open_board() -> "Board":
     """The board that wiring.py describes. A mistake in that file is a ValueError that names it."""
-    from .pins import read_wiring
-
-    board: Board
     if sys.implementation.name == "micropython":
         from .machine_board import MachineBoard
 
-        board = MachineBoard(read_wiring("MICROPYTHON"))
-    elif sys.implementation.name == "circuitpython":
+        return MachineBoard(_read_wiring("MICROPYTHON"))
+    if sys.implementation.name == "circuitpython":
         from .busio_board import CircuitPythonBoard
 
-        board = CircuitPythonBoard(read_wiring("CIRCUITPYTHON"))
-    else:
-        from .busio_linux import BlinkaBoard
+        return CircuitPythonBoard(_read_wiring("CIRCUITPYTHON"))
+    from .busio_linux import BlinkaBoard
 
-        board = BlinkaBoard(read_wiring("CIRCUITPYTHON"))
-    return board
+    return BlinkaBoard(_read_wiring("CIRCUITPYTHON"))
+
+
+def _read_wiring(table: str) -> "dict[str, Any]":
+    """One of the tables in wiring.py. `deploy` checks more, but the file can be edited on the board."""
+    import wiring
+
+    if not hasattr(wiring, table):
+        raise ValueError(f"wiring.py has no {table} table, which this runtime needs")
+    pins = getattr(wiring, table)
+    signals = ("sda", "scl", "intb", "button", "buzzer", "power")
+    keys = signals + ("i2c", "frequency")
+    for key in pins:
+        if key not in keys:
+            raise ValueError(f'wiring.py: unknown key "{key}"; the keys are ' + ", ".join(keys))
+    wired = [pins.get(key) for key in signals]
+    for key in signals:
+        pin = pins.get(key)
+        if pin is None and key in ("sda", "scl"):
+            raise ValueError(f'wiring.py: "{key}" needs a pin')
+        if pin is not None and wired.count(pin) > 1:
+            raise ValueError(f'wiring.py: "{key}": the pin {pin!r} is used twice')
+    return pins

@@ -9,7 +9,7 @@ import busio
 import digitalio
 from micropython import const
 
-from . import NIGHTS_FOLDER, free_memory, local_time
+from .base import NIGHTS_FOLDER, BaseBoard, free_bus, open_pin
 
 if sys.implementation.name == "circuitpython":
     import microcontroller
@@ -21,8 +21,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-    from .disks import Disk
 
 _RETRY_MS = const(250)
 _RETRIES_PER_REPORT = const(20)
@@ -46,12 +44,10 @@ def _output(name: str, level: bool) -> "Callable[[bool], None]":
     return lambda high: setattr(pin, "value", high)
 
 
-class BusioBoard:
+class BusioBoard(BaseBoard):
     """What both runtimes share. See `Board` for what each member does."""
 
     def __init__(self, pins: "dict[str, Any]") -> None:
-        from .pins import open_pin
-
         self._power = open_pin(pins, "power", lambda name: _output(name, True))
         self.intb = open_pin(pins, "intb", _input)
         self.button = open_pin(pins, "button", _input)
@@ -64,17 +60,6 @@ class BusioBoard:
             return busio.I2C(scl, sda, frequency=frequency)
         except ValueError as error:
             raise ValueError(f'wiring.py: "sda" and "scl" have no free I2C hardware ({error})') from None
-
-    def free_memory(self) -> int:
-        return free_memory()
-
-    def local_time(self) -> "tuple[int, ...] | None":
-        return local_time()
-
-    def open_disk(self) -> "Disk":
-        from .disks import Disk
-
-        return Disk(NIGHTS_FOLDER)
 
     def open_bluetooth(self) -> None:
         """Only MicroPython's module is supported."""
@@ -131,14 +116,12 @@ class CircuitPythonBoard(BusioBoard):
                 self.sleep_ms(_RETRY_MS)
 
     def _free_bus(self, scl: "Any", sda: "Any") -> None:
-        from .pins import free_bus
-
         with digitalio.DigitalInOut(scl) as clock, digitalio.DigitalInOut(sda) as data:
             data.switch_to_input(digitalio.Pull.UP)
             clock.switch_to_output(True, digitalio.DriveMode.OPEN_DRAIN)
             free_bus(lambda: data.value, lambda high: setattr(clock, "value", high), self.sleep_ms)
 
-    def open_disk(self) -> "Disk":
+    def open_disk(self) -> "Any":
         from .fat_disk import CircuitPythonDrive
 
         return CircuitPythonDrive(NIGHTS_FOLDER)

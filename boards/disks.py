@@ -3,10 +3,6 @@
 import os
 import sys
 
-TYPE_CHECKING = False
-if TYPE_CHECKING:
-    from typing import Any
-
 
 class Disk:
     """The files in one folder. Changes are made inside `with disk:`. Any failure is an OSError."""
@@ -41,13 +37,10 @@ class Disk:
 
         A disk may do only part of the work and return False. The call is then to be made again.
         """
-        with self._open(name, offset) as file:
+        with open(f"{self._folder}/{name}", "r+b" if offset else "w+b") as file:
             file.seek(offset)
             file.write(data)
             if hasattr(os, "fsync"):  # Linux would hold the data back
                 file.flush()
                 os.fsync(file.fileno())
         return True
-
-    def _open(self, name: str, offset: int) -> "Any":
-        return open(f"{self._folder}/{name}", "r+b" if offset else "w+b")

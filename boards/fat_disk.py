@@ -8,9 +8,8 @@ hour. In between it stays open, and is written in whole blocks, which go straigh
 import os
 
 import storage
+import supervisor
 from micropython import const
-
-from .disks import Disk
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -23,32 +22,51 @@ _ENOSPC = const(28)
 _EROFS = const(30)
 
 
-class CircuitPythonDrive(Disk):
-    """Writable by us only inside `with`, so that a computer that is plugged in later can write to it."""
+class CircuitPythonDrive:
+    """Has the members of disks.Disk, which is not imported, to save memory.
+
+    Either we or the computer may write. We can take the drive unless a computer has it mounted, and one
+    that was unplugged without an eject counts as having it until the next reset.
+    """
 
     def __init__(self, folder: str) -> None:
-        super().__init__(folder)
+        self._folder = folder
         self._file: Any = None
         self._name = ""  # of the file that is open
-        self._ours = not storage.getmount("/").readonly  # the owner's boot.py has seen to that
+        self._borrowed = False  # we made it writable, and not the owner's boot.py
 
     def __enter__(self) -> None:
-        if not self._remount(readonly=False):
-            self._close()
-            raise OSError(_EROFS)
-        try:
-            super().__enter__()
-        except OSError:
-            self._remount(readonly=True)
-            raise
+        if storage.getmount("/").readonly:
+            try:
+                storage.remount("/", readonly=False)
+            except RuntimeError:
+                self._close()
+                raise OSError(_EROFS) from None
+            self._borrowed = True
 
     def __exit__(self, *_error: object) -> None:
-        self._remount(readonly=True)
+        """Leave the drive to a computer that is plugged in later.
+
+        One that is here now has ejected it, and would take it back: CircuitPython 10's remount undoes that.
+        """
+        if self._borrowed and not supervisor.runtime.usb_connected:
+            try:
+                storage.remount("/", readonly=True)
+            except RuntimeError:  # it was mounted, read-only, while we had it
+                pass
+
+    def names(self) -> "list[str]":
+        self._make_folder()
+        return os.listdir(self._folder)
+
+    def free_bytes(self) -> int:
+        sizes = os.statvfs(os.getcwd())
+        return sizes[1] * sizes[4]  # the size of a block, and how many are free
 
     def remove(self, name: str) -> None:
         if name == self._name:
             self._close()
-        super().remove(name)
+        os.remove(f"{self._folder}/{name}")
 
     def write(self, name: str, offset: int, data: bytes) -> bool:
         """Closing, opening, growing and writing each take a call, since together they halt for too long."""
@@ -58,7 +76,9 @@ class CircuitPythonDrive(Disk):
             if self._file:
                 self._close()
             else:
-                self._file, self._name = self._open(name, offset), name
+                self._make_folder()
+                self._file = open(f"{self._folder}/{name}", "r+b" if offset else "w+b")
+                self._name = name
                 self._file.flush()
             return False
         except OSError:
@@ -81,13 +101,11 @@ class CircuitPythonDrive(Disk):
         os.sync()
         return True
 
-    def _remount(self, readonly: bool) -> bool:
+    def _make_folder(self) -> None:
         try:
-            if not self._ours:
-                storage.remount("/", readonly=readonly)
-        except RuntimeError:  # a computer has the drive
-            return False
-        return True
+            os.stat(self._folder)
+        except OSError:
+            os.mkdir(self._folder)
 
     def _close(self) -> None:
         file, self._file = self._file, None

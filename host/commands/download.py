@@ -13,7 +13,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from oximeter.outputs.log.files import oldest_first
+from oximeter.outputs.log_format import oldest_first
 from oximeter_boards import NIGHTS_FOLDER
 
 from ..board.disks import Disk, digest, explained

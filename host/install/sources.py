@@ -20,7 +20,11 @@ _IN_CHECKOUT = {
 # How the paths begin of the modules that a runtime has no use for.
 _FOR_MICROPYTHON = ("oximeter_boards/machine_", "oximeter/outputs/radio")
 _FOR_THE_OTHERS = ("oximeter_boards/busio_", "oximeter_boards/fat_")
-_UNUSED = {"micropython": _FOR_THE_OTHERS, "circuitpython": _FOR_MICROPYTHON, "blinka": _FOR_MICROPYTHON}
+_UNUSED = {
+    "micropython": _FOR_THE_OTHERS,
+    "circuitpython": (*_FOR_MICROPYTHON, "oximeter_boards/busio_linux", "oximeter_boards/disks"),
+    "blinka": _FOR_MICROPYTHON,
+}
 
 # Adafruit's files go on the board unchanged. Their imports for annotations are guarded and fail at
 # the first line, so neither Blinka nor `typing` is needed.

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from oximeter import alarms
-from oximeter.outputs.log import packing
+from oximeter.outputs import log_format
 from oximeter.rows import READINGS_HEADER, reading_row
 from oximeter.text import Text
 from vitals import Reading
@@ -18,10 +18,10 @@ from ..errors import UserError, printable
 TITLE = "# oximeter night format=1"
 START = "# start: "
 
-_FRAME_HEAD = struct.Struct(packing.FRAME_HEAD)
-_CLOCK = struct.Struct(packing.CLOCK)
-_KEY_AT = len(packing.MAGIC) + 1  # after the version
-_FRAMES_AT = _KEY_AT + packing.KEY_BYTES
+_FRAME_HEAD = struct.Struct(log_format.FRAME_HEAD)
+_CLOCK = struct.Struct(log_format.CLOCK)
+_KEY_AT = len(log_format.MAGIC) + 1  # after the version
+_FRAMES_AT = _KEY_AT + log_format.KEY_BYTES
 
 
 class Second(NamedTuple):
@@ -53,11 +53,11 @@ class _Frame(NamedTuple):
 
 def unpack(data: bytes) -> StoredNight:
     """All that is whole in a file. Raises UserError, which does not name the file, if it is no night."""
-    if not data.startswith(packing.MAGIC) or len(data) < _FRAMES_AT:
+    if not data.startswith(log_format.MAGIC) or len(data) < _FRAMES_AT:
         raise UserError("it does not begin like a night")
-    if (version := data[_KEY_AT - 1]) != packing.VERSION:
+    if (version := data[_KEY_AT - 1]) != log_format.VERSION:
         raise UserError(
-            f"it is of format {version}, and this version reads {packing.VERSION}: update oximeter"
+            f"it is of format {version}, and this version reads {log_format.VERSION}: update oximeter"
         )
     key = data[_KEY_AT:_FRAMES_AT]
     frames = list(_frames(data, key))
@@ -78,10 +78,10 @@ def unpack(data: bytes) -> StoredNight:
 def _frames(data: bytes, key: bytes) -> Iterator[_Frame]:
     """Those whose checksum is right, looking past any damage for the next."""
     at = end = _FRAMES_AT
-    while 0 <= (at := data.find(packing.FRAME_MARK, at)) <= len(data) - _FRAME_HEAD.size:
+    while 0 <= (at := data.find(log_format.FRAME_MARK, at)) <= len(data) - _FRAME_HEAD.size:
         _, length, second = _FRAME_HEAD.unpack_from(data, at)
         body = data[at + _FRAME_HEAD.size : at + _FRAME_HEAD.size + length]
-        whole = packing.frame(key, second, body)
+        whole = log_format.frame(key, second, body)
         if data.startswith(whole, at):
             yield _Frame(at - end, second, body)
             at = end = at + len(whole)
@@ -94,17 +94,23 @@ def _seconds(frame: _Frame) -> Iterator[Second]:
     numbers = [0, 0, 0, 0]
     t_s = status = active = 0
     for first in body:
-        if first == packing.STATE:
+        if first == log_format.STATE:
             t_s, status, active = frame.second + next(body), next(body), next(body)
             continue
         for index, code in enumerate((*divmod(first, 16), *divmod(next(body), 16))):
-            if code == packing.JUMP:
+            if code == log_format.JUMP:
                 numbers[index] = next(body) | next(body) << 8
             else:
-                numbers[index] += code - packing.LARGEST_CHANGE
+                numbers[index] += code - log_format.LARGEST_CHANGE
         spo2, hr, rr, pi = numbers
         yield Second(
-            t_s, spo2, hr * packing.HR_STEP, rr * packing.RR_STEP, pi * packing.PI_STEP, status, active
+            t_s,
+            spo2,
+            hr * log_format.HR_STEP,
+            rr * log_format.RR_STEP,
+            pi * log_format.PI_STEP,
+            status,
+            active,
         )
         t_s += 1
 

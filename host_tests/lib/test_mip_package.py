@@ -19,7 +19,7 @@ PACKAGE_JSON = ROOT / "package.json"
 FAKE_MACHINE = """
 import sys
 class time:
-    sleep = lambda seconds: None
+    sleep = sleep_ms = ticks_ms = ticks_diff = lambda *_: None
 sys.modules["time"] = time
 Pin = int
 class I2C:
@@ -46,6 +46,7 @@ def wanted_urls():
     return [
         *urls,
         ["oximeter_boards/__init__.py", "boards/__init__.py"],
+        ["oximeter_boards/base.py", "boards/base.py"],
         ["oximeter_boards/machine_board.py", "boards/machine_board.py"],
         ["adafruit_bus_device.py", "lib/bus_device_fallback.py"],
     ]

@@ -1,5 +1,5 @@
 """For unix MicroPython: real littlefs and FAT on a flash that remembers every write, so that the power
-can be cut at each. CircuitPython's `storage` and `os.sync` are stood in for."""
+can be cut at each. CircuitPython's `storage`, `supervisor` and `os.sync` are stood in for."""
 
 import binascii
 import json
@@ -19,7 +19,9 @@ class _Os:
 
 class Storage:
     readonly = True
-    on_a_computer = False
+    on_a_computer = False  # which has the drive mounted
+    usb_connected = False
+    remounts = 0
 
     @classmethod
     def getmount(cls, _path):
@@ -30,9 +32,11 @@ class Storage:
         if cls.on_a_computer:
             raise RuntimeError("Cannot remount '/' when visible via USB.")
         cls.readonly = readonly
+        cls.remounts += 1
 
 
-sys.modules["storage"] = Storage
+Storage.runtime = Storage
+sys.modules["storage"] = sys.modules["supervisor"] = Storage
 sys.modules["os"] = _Os()
 
 

@@ -144,6 +144,26 @@ report()
     assert [second.t_s for second in nights_in(report)[1]] == [*range(100), *range(200, 310)]
 
 
+def test_an_ejected_drive_is_taken_once_and_given_back_after_the_unplugging(run):
+    script = """
+Storage.usb_connected = True
+bench = Bench(disk).play(210)
+print(json.dumps([bench.logging, Storage.readonly, Storage.remounts]))
+Storage.usb_connected = False
+bench.play(50)
+print(json.dumps([bench.logging, Storage.readonly]))
+"""
+    assert run("fat", 512, script) == [[True, False, 1], [True, True]]
+
+
+def test_a_drive_that_boot_py_made_writable_stays_so(run):
+    script = """
+Storage.readonly = False
+print(json.dumps([Bench(disk).play(110).logging, Storage.remounts]))
+"""
+    assert run("fat", 512, script) == [[True, 0]]
+
+
 def test_on_fat_a_night_that_is_still_open_can_give_way(run):
     script = """
 bench = Bench(disk).play(100).blank(7500, every=50)

@@ -10,14 +10,14 @@ from micropython import const
 
 from vitals.reading import NO_FINGER
 
-from .. import Output, log_format
+from . import Output, log_format
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from oximeter_boards.disks import Disk
     from vitals import Reading
 
-    from ...shared import Shared
+    from ..shared import Shared
 
 _NIGHT_OVER_S = const(2 * 3600)  # with no number
 _LONGEST_NIGHT_S = const(18 * 3600)  # so that a device worn for days has an oldest night to delete
@@ -36,7 +36,7 @@ _WARNINGS = (
     (),
     (b"Log nearly full",),
     (b"Not logging: full",),
-    (b"Not logging: USB",),
+    (b"Not logging: USB", b"Eject drive or reset"),
     (b"Not logging: error",),
 )
 

@@ -1,4 +1,8 @@
-"""What opening a board takes on any runtime."""
+"""What the adapters of all runtimes share."""
+
+import gc
+import sys
+import time
 
 from micropython import const
 
@@ -7,29 +11,26 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-_PINS = ("sda", "scl", "intb", "button", "buzzer", "power")
-_KEYS = _PINS + ("i2c", "frequency")
+NIGHTS_FOLDER = "nights"
+_FIRST_TRUE_YEAR = const(2025)  # a clock that was never set starts in 2000, 2020 or 2021
 _BYTE_CLOCKS = const(9)
 
 
-def read_wiring(table: str) -> "dict[str, Any]":
-    """One of the tables in wiring.py, checked."""
-    import wiring
+class BaseBoard:
+    """See `Board` for what each member does."""
 
-    if not hasattr(wiring, table):
-        raise ValueError(f"wiring.py has no {table} table, which this runtime needs")
-    pins = getattr(wiring, table)
-    for key in pins:
-        if key not in _KEYS:
-            raise ValueError(f'wiring.py: unknown key "{key}"; the keys are ' + ", ".join(_KEYS))
-    wired = [pins.get(key) for key in _PINS]
-    for key in _PINS:
-        pin = pins.get(key)
-        if pin is None and key in ("sda", "scl"):
-            raise ValueError(f'wiring.py: "{key}" needs a pin')
-        if pin is not None and wired.count(pin) > 1:
-            raise ValueError(f'wiring.py: "{key}": the pin {pin!r} is used twice')
-    return pins
+    def free_memory(self) -> int:
+        gc.collect()
+        return gc.mem_free() if hasattr(gc, "mem_free") else sys.maxsize  # CPython cannot tell
+
+    def local_time(self) -> "tuple[int, ...] | None":
+        now = tuple(time.localtime())[:6]
+        return now if now[0] >= _FIRST_TRUE_YEAR else None
+
+    def open_disk(self) -> "Any":
+        from .disks import Disk
+
+        return Disk(NIGHTS_FOLDER)
 
 
 def open_pin(pins: "dict[str, Any]", key: str, make: "Callable[[Any], Any]") -> "Any":
