@@ -9,6 +9,7 @@ import gc
 from micropython import const
 
 from vitals import Vitals
+from vitals.config import load_method
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -55,6 +56,9 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     for part in ("respiration", "motion"):
         if part in left_out:
             settings.drop_method(part)
+        elif wanted[part]:
+            load_method(part, config.methods[part])  # compiling needs the room that the buffers will take
+            gc.collect()
     config.beats = "beats" not in left_out
     return left_out
 

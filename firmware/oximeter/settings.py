@@ -91,7 +91,9 @@ class Settings:
         self._attempt("methods", slot, "none")
         tuning = self.values.get("tuning", {})
         for name in list(tuning):
-            if name not in self.keys("tuning"):
+            try:
+                self.vitals.value(name)
+            except ValueError:  # it was that method's
                 del tuning[name]
 
     @property
@@ -141,9 +143,10 @@ class Settings:
 
     def _reconcile(self) -> None:
         """Where one setting bears on another."""
-        tuned = "spo2_average_ms" in self.values.get("tuning", ())
-        if self.log and self.vitals.methods["spo2"] == "regression" and not tuned:
-            self._attempt("tuning", "spo2_average_ms", _NIGHT_AVERAGE_MS)  # a long one hides short dips
+        if self.log and self.vitals.methods["spo2"] == "regression":
+            # A long average hides short dips. Config.tune would load the ranges, which a log has no room for.
+            tuning = self.values.setdefault("tuning", {})
+            self.vitals.tuned["spo2_average_ms"] = tuning.setdefault("spo2_average_ms", _NIGHT_AVERAGE_MS)
         if 0 < self.alarms["hr_high"] <= self.alarms["hr_low"]:
             self.problems.append("alarms: hr_low must be below hr_high")
             for name in ("hr_low", "hr_high"):

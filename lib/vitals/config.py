@@ -122,7 +122,7 @@ class Config:
         self.calibration = UNCALIBRATED
         self.methods = {SLOTS[i]: PROFILES[profile][i] for i in range(len(SLOTS))}
         self.beats = True  # whether to give each beat's interval, and the mark for an irregular pulse
-        self._tuned: dict = {}
+        self.tuned: dict = {}  # the constants that are not at their defaults
 
     def choose(self, slot: str, method: str) -> None:
         """Fill the slot "heart", "spo2", "respiration" or "motion" with one of its METHODS."""
@@ -134,11 +134,11 @@ class Config:
         """Set one of constants()."""
         for constant in _constants(*self._owner(name)):
             if constant[0] == name:
-                self._tuned[name] = check_range(name, value, constant[2], constant[3])
+                self.tuned[name] = check_range(name, value, constant[2], constant[3])
 
     def value(self, name: str) -> int:
         """The present value of one of constants()."""
-        return self._tuned.get(name, _defaults(*self._owner(name))[name])
+        return self.tuned.get(name, _defaults(*self._owner(name))[name])
 
     def constants(self) -> list:
         """(name, default, lowest, highest, unit) of each tuning constant of the chosen methods."""
