@@ -1,7 +1,7 @@
-"""Finds clipping at any level, as a flat top. It cuts one channel's pulse short, which falsifies SpO2.
+"""Finds clipping at any level. It cuts one channel's pulse short, which falsifies SpO2.
 
-A slow or coarsely quantised pulse has a flat top too, but creeps up to it a step at a time. A clipped wave
-runs into its ceiling at full speed.
+A clipped wave runs into a ceiling at full speed, at the same count again and again, and never passes it.
+A slow or coarsely quantised pulse creeps up to its flat tops, and a weak one has them at changing levels.
 """
 
 import math
@@ -15,8 +15,8 @@ from . import shape
 
 _TAINTS_S = 12  # the SpO2 methods remember a beat for about this long
 _RECENT_S = 3  # a channel that stands still for so long is clipped, however it got there
-_SURELY_S = 0.3  # a shorter time at a level that is later passed was a stalled logger
-_STUCK_S = 0.5  # no valley of a pulse is flat for so long
+_HITS = 3  # flat tops at one count
+_STUCK_S = 0.5  # no part of a pulse is flat for so long, so once is enough
 _FLAT_S = 0.08
 _FLAT_SAMPLES = 3  # fewer can be equal by chance
 _APPROACH_S = 0.04
@@ -33,27 +33,37 @@ class _Channel:
         self._flat = max(_FLAT_SAMPLES, round(_FLAT_S * rate_hz))
         self._run = 0  # equal samples, up to the newest
         self._ceiling = math.inf
-        self._at_ceiling = 0  # samples
+        self._tops: list[float] = []  # the flat ones that the wave has not passed since; highest first
+        self._run_is_a_top = False
         self._tainted_before_s = 0.0  # until when, by earlier ceilings
 
     def add(self, value: float, t_s: float) -> None:
         self._run = self._run + 1 if value == self._recent[-1] else 1
         self._recent.append(value)
+        while self._tops and value > self._tops[-1]:
+            self._tops.pop()
         if value > self._ceiling:
-            was_darkness = value > 2 * self._ceiling
-            if self.spans and (was_darkness or self._at_ceiling < _SURELY_S * self._rate_hz):
+            if self.spans and value > 2 * self._ceiling:  # it was darkness
                 self.spans[-1][1] = min(self.spans[-1][1], max(t_s, self._tainted_before_s))
             self._ceiling = math.inf
         if self._run == 1:
+            self._run_is_a_top = False
             return
         if value != self._ceiling and self._run % self._flat == 0 and self._is_cut_off(value):
-            self._ceiling, self._at_ceiling = value, self._run - 1
-            self._tainted_before_s = self.spans[-1][1] if self.spans else 0.0
+            self._count_top(value)
         if value == self._ceiling:
-            self._at_ceiling += 1
             if not self.spans or self.spans[-1][1] < t_s:
                 self.spans.append([t_s, t_s, value])
             self.spans[-1][1] = t_s + _TAINTS_S
+
+    def _count_top(self, top: float) -> None:
+        if not self._run_is_a_top:
+            self._run_is_a_top = True
+            self._tops.append(top)
+        is_stuck = self._run > _STUCK_S * self._rate_hz
+        if is_stuck or top in _FULL_SCALES or self._tops[-_HITS:] == [top] * _HITS:
+            self._ceiling = top
+            self._tainted_before_s = self.spans[-1][1] if self.spans else 0.0
 
     def _is_cut_off(self, top: float) -> bool:
         before = list(self._recent)[: -self._run]

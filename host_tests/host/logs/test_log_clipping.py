@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from log_files import flags, save, text
-from made_up_pulse import pulse
+from made_up_pulse import pulse, shaking
 
 from oximeter_host.analysis import readings
 from oximeter_host.logs import open_log
@@ -78,3 +78,10 @@ def test_clipping_for_a_while_leaves_no_false_spo2(tmp_path, depth):
 def test_a_top_that_is_flat_by_nature_is_no_clipping(tmp_path, capsys, counts):
     status = rows_of(tmp_path, counts)[3]
     assert SATURATED not in status and "clipped" not in capsys.readouterr().err
+
+
+def test_a_weak_drifting_pulse_with_flat_tops_by_chance_is_no_clipping(tmp_path):
+    slow_noise = np.c_[shaking(60, 4, 0.05, 8, seed=1), shaking(60, 4, 0.05, 8, seed=2)]
+    counts = pulse(60, size=200, noise=0) + slow_noise
+    with open_log(save(tmp_path, text("ir,red", "{ir},{red}", counts)), flags("--rate", "100")) as log:
+        assert not any(log.clipping.at(index / 100) for index, _ in enumerate(log.samples(100)))
