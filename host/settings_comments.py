@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
+from oximeter import sensors
 from oximeter.settings import Settings
 from vitals.calibration import LARGEST_R_X1000
 
@@ -40,7 +41,16 @@ def from_comments(lines: Iterable[str]) -> Settings | None:
         return None
     if whole is None:
         raise UserError("some of its `# settings` lines are missing")
-    settings = Settings(_values(whole))
+    values = _values(whole)
+    sensor = values.pop("sensor", sensors.NAMES[0])
+    if sensor not in sensors.NAMES:
+        raise UserError(
+            f"its `# settings` lines name the sensor {sensor!r}, which this version does not know"
+        )
+    if "calibration" in values and sensor != sensors.NAMES[0]:
+        values["calibration"]["sensor"] = sensor
+    settings = Settings(values)
+    settings.use_sensor(sensor)
     if settings.problems:
         raise UserError(f"its `# settings` lines cannot be used: {settings.problems[0]}")
     return settings
@@ -63,7 +73,7 @@ def _values(words: list[str]) -> dict[str, Any]:
             values.setdefault("calibration", {})[name] = _value(text)
         elif section in ("methods", "tuning"):
             values.setdefault(section, {})[key] = _value(text)
-        elif name in ("profile", "sample_rate"):
+        elif name in ("profile", "sample_rate", "sensor"):
             values[name] = _value(text)
         else:
             raise UserError(f"its `# settings` lines cannot be used: {word[:40]!r} is unknown")

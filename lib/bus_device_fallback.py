@@ -1,4 +1,4 @@
-"""The part of adafruit_bus_device that the OB1203 driver uses, for a board that lacks the real one.
+"""The part of adafruit_bus_device that the sensors' drivers use, for a board that lacks the real one.
 
 mip's index does not carry Adafruit's library, so package.json installs this file as
 lib/adafruit_bus_device.py. MicroPython prefers a folder to a file of the same name: the real

@@ -12,8 +12,11 @@ from ..busio_board import BusioBoard
 from .bus import Bus
 from .chip import Chip
 from .clock import Clock
-from .finger import ModelFinger, Target
+from .finger import ModelFinger, RecordedFinger, Target
+from .max_chip import MaxChip
 from .oled import Oled
+
+SENSORS = ("ob1203", "max30102", "max30102-swapped")  # the last is a clone with its LEDs exchanged
 
 _TICKS_COST_US = 20  # computing is free here, yet a loop that only watches the clock must see it move
 _PRESS_S = 0.2
@@ -30,6 +33,7 @@ class VirtualBoard(BusioBoard):
         self,
         finger: Target | None = None,
         *,
+        sensor: str = "ob1203",
         oled: Oled | None = None,
         frequency: int = 400_000,
         wired: tuple[str, ...] = ("intb", "button", "buzzer"),
@@ -38,9 +42,14 @@ class VirtualBoard(BusioBoard):
     ) -> None:
         chance = random.Random(seed)
         self.clock = Clock()
-        self.chip = Chip(self.clock, finger or ModelFinger(), lambda: chance.gauss(0, 1))
+        if sensor not in SENSORS:
+            raise ValueError(f"sensor must be one of {SENSORS}, not {sensor!r}")
+        finger = finger or ModelFinger()
+        parts = (self.clock, finger, lambda: chance.gauss(0, 1))
+        self.chip = Chip(*parts) if sensor == "ob1203" else MaxChip(*parts, sensor.endswith("swapped"))
+        self.put_on(finger)
         self.oled = oled or Oled()
-        self.bus = Bus(self.clock, {0x53: self.chip, self.oled.address: self.oled}, frequency)
+        self.bus = Bus(self.clock, {self.chip.address: self.chip, self.oled.address: self.oled}, frequency)
         self.intb_stuck_at: int | None = None
         self.buzzing = False
         self.asleep_us = 0
@@ -59,6 +68,12 @@ class VirtualBoard(BusioBoard):
         super().__init__(
             {"scl": "SCL", "sda": "SDA", "frequency": frequency} | {name: name for name in wired}
         )
+
+    def put_on(self, finger: Target) -> None:
+        """Lay it on the sensor. A finger with an SpO2 gets the R that this chip's red light would give."""
+        self.chip.target = finger
+        if isinstance(finger, ModelFinger | RecordedFinger):
+            finger.curve = self.chip.curve
 
     def run(self, program: Callable[[], object], seconds: float | None = None) -> None:
         """Run `program` until it returns, `seconds` have passed, or power_off() is called."""

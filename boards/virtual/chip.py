@@ -48,6 +48,9 @@ _RESET_US = 10_000
 class Chip:
     """`target` is what lies on the sensor; `noise` gives numbers of unit standard deviation."""
 
+    address = 0x53
+    curve = (118.0, -48.0, 0.0)  # SpO2 by R, lowest power first, as in Renesas's demo
+
     def __init__(self, clock: "Clock", target: "Target", noise: "Callable[[], float]") -> None:
         self.target = target
         self.connected = True

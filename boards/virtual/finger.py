@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+from .chip import Chip
+
 NO_FINGER = (0.005, 0.005)  # the cover returns a little
 DICROTIC_DELAY_S = 0.31  # set by the length of the arteries, so the same at any heart rate
 _TIME_TO_PEAK_S = 0.24
@@ -20,9 +22,10 @@ class Target(Protocol):
         """The IR and red light returned at this time, which never goes backwards."""
 
 
-def ratio_for(spo2: float) -> float:
-    """R by the firmware's default calibration, so a model finger says nothing about real accuracy."""
-    return (118 - spo2) / 48
+def ratio_for(spo2: float, curve: tuple[float, float, float] = Chip.curve) -> float:
+    """R by a chip's default curve, so a model finger says nothing about real accuracy."""
+    drop, slope, bend = curve[0] - spo2, curve[1], curve[2]
+    return 2 * drop / (math.sqrt(slope**2 - 4 * bend * drop) - slope)  # the quadratic's nearer root
 
 
 @dataclass
@@ -77,6 +80,7 @@ class ModelFinger:
     follows: Mapping[str, Callable[[float], float]] = field(default_factory=dict)  # fields, by the time
 
     def __post_init__(self) -> None:
+        self.curve = Chip.curve
         self._seconds = self._breath = 0.0
         self._chance = chance = random.Random(1)
         self._shakes = [(2 * math.pi * chance.uniform(0.4, 5), chance.uniform(0, 7)) for _ in range(12)]
@@ -98,7 +102,8 @@ class ModelFinger:
         blood = self.perfusion / 100 * (self._pulse() * (1 + 0.1 * breath) + 0.08 * breath)
         shake = self._shake()
         ir = self.skin * math.exp(shake - blood)
-        red = self.skin * _RED_SHARE * math.exp(shake * self.motion_ratio - blood * ratio_for(self.spo2))
+        red_blood = blood * ratio_for(self.spo2, self.curve)
+        red = self.skin * _RED_SHARE * math.exp(shake * self.motion_ratio - red_blood)
         return self.crosstalk + ir, self.crosstalk + red
 
     def _keep_time(self, intervals: float) -> None:
@@ -138,6 +143,7 @@ class RecordedFinger:
         self, samples: Iterable[tuple[int, int, int, bool]], skin: float = 1, spo2: float | None = None
     ) -> None:
         self.ended = False
+        self.curve = Chip.curve
         self._samples = iter(samples)
         self._skin = skin
         self._spo2 = spo2
@@ -172,5 +178,7 @@ class RecordedFinger:
             # The recorded LED changed, not the finger: carry on from the same light.
             self._scale = (self._light[0] / self._skin / ir, self._light[1] / self._skin / red)
         ir_share = ir * self._scale[0]
-        red_share = red * self._scale[1] if self._spo2 is None else ir_share ** ratio_for(self._spo2)
+        red_share = (
+            red * self._scale[1] if self._spo2 is None else ir_share ** ratio_for(self._spo2, self.curve)
+        )
         self._light = (ir_share * self._skin, red_share * self._skin)

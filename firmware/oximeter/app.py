@@ -9,7 +9,7 @@ from micropython import const
 
 from vitals.reading import SETTLING
 
-from . import memory, room_for_frames
+from . import memory, room_for_frames, sensors
 from .outputs import Buzzer, Guarded, Output
 from .ticks import TICK_MS
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from oximeter_boards import Board
     from oximeter_boards.machine_bluetooth import Peripheral
 
+    from .sensors.interface import Sensor
     from .settings import Settings
     from .shared import Shared
 
@@ -31,9 +32,9 @@ def run(board: "Board", settings: "Settings") -> None:
     What keeps it from starting at all, such as a board too small for the core, is shown and raised.
     """
     try:
-        shared, outputs = _open(board, settings)
+        shared, outputs, sensor = _open(board, settings)
         try:
-            _keep_measuring(shared, outputs)
+            _keep_measuring(shared, outputs, sensor)
         finally:  # CircuitPython's auto-reload ends the program with an exception of its own
             shared.port.say("stopped")
             for output in outputs:
@@ -50,7 +51,7 @@ def run(board: "Board", settings: "Settings") -> None:
         board.release_watchdog()
 
 
-def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output]]":
+def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output], Sensor]":
     """All that outlives a crash. The screen does not: it is made anew."""
     radio, radio_problem = None, "it needs MicroPython, on a board with a radio"
     try:
@@ -58,6 +59,7 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output]]"
         radio = board.open_bluetooth() if settings.bluetooth else None
     except OSError as error:
         radio_problem = f"the radio does not start ({error})"
+    sensor = _open_sensor(board, settings)
     left_out = memory.choose_parts(board, settings, has_radio=radio is not None)
 
     from .shared import Shared
@@ -74,7 +76,27 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output]]"
         outputs.append(Guarded(shared, "Bluetooth", lambda: _open_radio(shared, radio)))
     elif settings.bluetooth:
         shared.port.say("no Bluetooth here: " + radio_problem)
-    return shared, outputs
+    return shared, outputs, sensor
+
+
+def _open_sensor(board: "Board", settings: "Settings") -> "Sensor":
+    """Whichever chip is wired, or a stand-in that looks for one."""
+    name = sensors.find(board)
+    if name not in sensors.NAMES:
+        return sensors.load("absent").Sensor(board, name)
+    settings.use_sensor(name)
+    return sensors.load(name).Sensor(board, settings)
+
+
+def _open_late_sensor(shared: "Shared") -> "Sensor":
+    assumed = shared.settings.sensor
+    gc.collect()
+    sensor = _open_sensor(shared.board, shared.settings)
+    if sensor.name in sensors.NAMES:
+        shared.port.say("sensor is back")
+    if shared.settings.sensor != assumed:
+        shared.port.state_settings()
+    return sensor
 
 
 def _open_log(shared: "Shared") -> Output:
@@ -97,10 +119,12 @@ def _open_screen(shared: "Shared") -> Output:
     return Screen(shared)
 
 
-def _keep_measuring(shared: "Shared", outputs: "list[Output]") -> None:
+def _keep_measuring(shared: "Shared", outputs: "list[Output]", sensor: "Sensor") -> None:
     while True:
         try:
-            _measure(shared, outputs)
+            _measure(shared, outputs, sensor)
+            sensor = _open_late_sensor(shared)
+            continue
         except Exception as error:
             if isinstance(error, MemoryError) and not shared.has_started:  # and it never will
                 raise
@@ -113,19 +137,22 @@ def _keep_measuring(shared: "Shared", outputs: "list[Output]") -> None:
         _pause(shared, outputs)
 
 
-def _measure(shared: "Shared", outputs: "list[Output]") -> None:
-    """Run until an exception, and leave the LEDs and the screen off."""
+def _measure(shared: "Shared", outputs: "list[Output]", sensor: "Sensor") -> None:
+    """Run until an exception or until a sensor is plugged in, and leave the LEDs and the screen off."""
     from .loop import Loop
 
     gc.collect()  # importing has left the heap in pieces, too small for the buffers
+    shared.has_max30100 = sensor.name == "max30100"
     screen = _open_screen(shared)
-    loop = Loop(shared, outputs + [screen])
+    loop = Loop(shared, outputs + [screen], sensor)
     try:
         shared.has_started = True
         room_for_frames.clear()
         gc.collect()
         while True:
             loop.step()
+    except sensors.SensorChangedError:
+        pass
     finally:
         loop.stop()
         screen.stop()

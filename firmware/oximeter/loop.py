@@ -8,13 +8,13 @@ from vitals.reading import NO_FINGER, SETTLING
 from .outputs.pleth import Pleth
 from .sensing import Probe
 from .sensing.ring import GAP_SHIFT, LOST, NEW_TOUCH, RESCALED, RESUMED, SIZE
-from .sensors.ob1203 import Sensor
 from .shared import Shared, no_sensor_to_drain
 from .ticks import TICK_MS, back, between
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from .outputs import Output
+    from .sensors.interface import Sensor
 
 _SAMPLES_PER_TURN = const(10)
 _SHORTEST_SLEEP_MS = const(2)  # also how often an overdue INTB is looked at
@@ -25,7 +25,7 @@ _WATCHDOG_GRACE_MS = const(3000)  # time for Ctrl-C before it starts
 class Loop:
     """Takes samples from the probe, through the algorithm, to the outputs."""
 
-    def __init__(self, shared: Shared, outputs: "list[Output]") -> None:
+    def __init__(self, shared: Shared, outputs: "list[Output]", sensor: "Sensor") -> None:
         self._shared = shared
         self._board = board = shared.board
         self._outputs = outputs
@@ -35,7 +35,7 @@ class Loop:
         self._blank = Reading()
         self._computing = self._touching = self._pressed = self._sensor_failed = self._watching = False
         self._ticked = self._published = self._started = board.ticks_ms()
-        self._probe = Probe(board, shared.settings, Sensor(board, shared.settings))
+        self._probe = Probe(board, shared.settings, sensor)
         shared.drain_sensor = self._probe.drain
         if shared.crashes:
             self._probe.start()  # nobody may be there to press the start button again

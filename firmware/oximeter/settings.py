@@ -10,6 +10,7 @@ from micropython import const
 from vitals import Calibration, Config
 from vitals.integers import check_range
 
+from . import sensors
 from .rows import SERIAL_MODES
 
 TYPE_CHECKING = False
@@ -33,6 +34,7 @@ CHOICES: "dict[str, tuple]" = {
     "watchdog": (False, True),
     "log": (False, True),
     "bluetooth": (False, True),
+    "swap_leds": (False, True),
 }
 RANGES = {"proximity_threshold": (0, 1, 65534), "display_timeout_s": (30, 0, 3600)}
 ALARMS = {
@@ -55,12 +57,14 @@ class Settings:
     watchdog: bool
     log: bool
     bluetooth: bool
+    swap_leds: bool  # only a MAX30102 heeds it
     proximity_threshold: int  # 0 leaves it to be learnt
     display_timeout_s: int
 
     def __init__(self, values: "dict[str, Any] | None" = None) -> None:
         self.values: dict[str, Any] = {}  # those that were accepted, or that follow from them
         self.problems: list[str] = []
+        self.sensor = sensors.NAMES[0]  # or the calibration's, until use_sensor() says which it is
         self.calibrated = False
         self.one_point = False  # the calibration only shifts the default curve
         self.calibration_lost = False  # the file may hold a calibration that is not in use
@@ -83,8 +87,19 @@ class Settings:
         if section == "alarms":
             return list(ALARMS)
         if section == "calibration":
-            return list(_CURVES) + ["one_point"]
+            return list(_CURVES) + ["one_point", "sensor"]
         return list(CHOICES) + list(RANGES) + list(SECTIONS) + ["profile", "calibration"]
+
+    def use_sensor(self, name: str) -> None:
+        """Take that chip's default curve, unless the calibration was made with it."""
+        if self.calibrated and name != self.sensor:
+            self.problems.append(f"the calibration is for the {self.sensor.upper()}, not this {name.upper()}")
+            del self.values["calibration"]
+            self.calibrated = self.one_point = False
+            self.calibration_lost = True
+        self.sensor = name
+        if not self.calibrated:
+            self.vitals.calibration = Calibration.polynomial(sensors.load(name).DEFAULT_CURVE)
 
     def drop_method(self, slot: str) -> None:
         """Run no method in `slot`, as if the file had said so."""
@@ -103,7 +118,8 @@ class Settings:
         The format is in docs/data.md. It has no comma or quote, which a spreadsheet would change.
         """
         values = self.values
-        words = [f"{name}={values[name]}" for name in ("profile", "sample_rate") if name in values]
+        words = ["sensor=" + self.sensor]
+        words += [f"{name}={values[name]}" for name in ("profile", "sample_rate") if name in values]
         for section in ("methods", "tuning"):
             words += [f"{section}.{name}={value}" for name, value in sorted(values.get(section, {}).items())]
         curve = values.get("calibration", {})
@@ -191,8 +207,10 @@ class Settings:
         if len(kinds) != 1:
             raise ValueError('calibration needs one "polynomial" or "table"')
         one_point = _chosen("one_point", curve.get("one_point", False), (False, True))
+        sensor = _chosen("sensor", curve.get("sensor", sensors.NAMES[0]), sensors.NAMES)
         self.vitals.calibration = getattr(Calibration, kinds[0])(curve[kinds[0]])
-        self.calibrated, self.one_point = True, one_point
+        self.calibrated = True
+        self.one_point, self.sensor = one_point, sensor
 
 
 def load(path: str) -> Settings:

@@ -32,7 +32,7 @@ class Shared:
         self.reading.clear(NO_FINGER)
 
         # Set by the loop
-        self.intb_stuck = False
+        self.intb_stuck = self.has_max30100 = False
         self.has_started = False
         self.crashes = 0
         self.drain_sensor = no_sensor_to_drain  # call it before anything that halts the processor

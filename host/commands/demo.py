@@ -5,6 +5,7 @@ On a terminal the OLED is shown live. With --csv or --screenshot, or into a pipe
 examples:
   oximeter demo --heart-rate 110 --spo2 88
   oximeter demo --at 20 heart-rate=0 --at 35 button
+  oximeter demo --sensor max30102
   oximeter demo --csv --recording night.csv
   oximeter demo --seconds 40 --screenshot screen.png
   oximeter demo --seconds 600 --log drive > serial.csv
@@ -20,7 +21,7 @@ from oximeter import app
 from oximeter.settings import CHOICES, Settings
 from oximeter_boards import NIGHTS_FOLDER
 from oximeter_boards.disks import Disk
-from oximeter_boards.virtual import Oled, RecordedFinger, VirtualBoard
+from oximeter_boards.virtual import SENSORS, Oled, RecordedFinger, VirtualBoard
 
 from .. import settings_file
 from ..analysis import choose_settings
@@ -52,6 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--display", choices=CHOICES["display"], help="the kind of OLED, whatever the settings"
     )
+    parser.add_argument(
+        "--sensor",
+        choices=SENSORS,
+        help="the chip; the last is a clone with its LEDs exchanged (default: the recording's or the "
+        "calibration's, else ob1203)",
+    )
     parser.add_argument("--log", metavar="DIR", help="keep the night log here, for `download --drive DIR`")
     parser.add_argument(
         "--pty", action="store_true", help="serve the serial port on a pty, and print its path"
@@ -75,7 +82,8 @@ def run(args: argparse.Namespace) -> None:
     with ExitStack() as stack:
         recording = stack.enter_context(open_log(args.recording, args)) if args.recording else None
         settings = _settings(args, recording)
-        board = _board(args, settings, recording)
+        recorded = recording.settings if recording else None
+        board = _board(args, args.sensor or (recorded or settings).sensor, settings, recording)
         if live:
             stack.enter_context(terminal.spare_screen())
             demo_links.LiveDemo(board, settings.sample_rate, stack.enter_context(terminal.keyboard()))
@@ -106,15 +114,15 @@ def _settings(args: argparse.Namespace, recording: Log | None) -> Settings:
     return Settings(settings.values | flags)  # built anew, because some settings follow from others
 
 
-def _board(args: argparse.Namespace, settings: Settings, recording: Log | None) -> VirtualBoard:
+def _board(args: argparse.Namespace, sensor: str, settings: Settings, recording: Log | None) -> VirtualBoard:
     board = VirtualBoard(
-        oled=Oled(32 if settings.display.endswith("x32") else 64, settings.display == "sh1106")
+        sensor=sensor, oled=Oled(32 if settings.display.endswith("x32") else 64, settings.display == "sh1106")
     )
     if recording is None:
-        board.chip.target = scenario.model_finger(args)
+        board.put_on(scenario.model_finger(args))
     else:
         made_up_spo2 = None if recording.has_red else args.spo2
-        board.chip.target = RecordedFinger(scenario.playable(recording, board), args.skin, made_up_spo2)
+        board.put_on(RecordedFinger(scenario.playable(recording, board), args.skin, made_up_spo2))
         if made_up_spo2:
             warning = (
                 f"the red light is made up for --spo2 {args.spo2:g}: SpO2 is simulated, not the recording's"

@@ -8,8 +8,9 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-PACKAGES = ("ob1203", "oximeter", "oximeter_boards", "vitals")
+PACKAGES = ("max30102", "ob1203", "oximeter", "oximeter_boards", "vitals")
 _IN_CHECKOUT = {
+    "max30102": "lib/max30102",
     "ob1203": "lib/ob1203",
     "oximeter": "firmware/oximeter",
     "oximeter_boards": "boards",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from oximeter.alarms import PULSE_LOST
+from oximeter.alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST
 from oximeter.outputs.screen import words
 from oximeter.rows import NO_SENSOR, STANDBY
 from vitals.reading import STATUS_NAMES
@@ -70,8 +70,9 @@ def draw(state: BoardState, now: float, width: int, height: int, title: str) -> 
 
 
 def _sentence(lines: tuple[bytes, ...]) -> str:
-    """The OLED's lines as one."""
-    return ". ".join(line.decode() for line in lines if line).replace(",.", ",")
+    """The OLED's lines as one. A capital letter begins a new sentence."""
+    parts = [(". " if line[:1].isupper() else " ") + line.decode() for line in lines if line]
+    return "".join(parts).lstrip(". ")
 
 
 def _status(state: BoardState) -> str:
@@ -79,6 +80,10 @@ def _status(state: BoardState) -> str:
     name = state.reading.get("status", "settling" if state.sample else "no_finger")
     if name not in _STATUSES:
         return name
+    if name == "no_pulse" and state.alarms & (HR_LOW | HR_HIGH):  # there is one, beyond the measured range
+        return _sentence(words.TOO_SLOW if state.alarms & HR_LOW else words.TOO_FAST)
+    if name == "no_finger" and state.alarms & NO_READING:
+        return _sentence(words.FINGER_OFF)
     lines = words.for_status(_STATUSES[name], state.irregular, bool(state.alarms & PULSE_LOST))
     return _sentence(lines + words.IRREGULAR * state.irregular) or (
         "Readings are fresh" if name == "ok" else ""

@@ -61,7 +61,7 @@ def test_what_keeps_it_from_starting_is_named_on_the_oled(monkeypatch):
     assert "Cannot start" in device.screen.words and "ZeroDivisionError" in device.screen.words
 
 
-@pytest.mark.parametrize("seconds", [0.002, 0.02, 0.5, *(1.25 + step * 0.0137 for step in range(16)), 9])
+@pytest.mark.parametrize("seconds", [0.012, 0.03, 0.5, *(1.25 + step * 0.0137 for step in range(16)), 9])
 def test_ctrl_c_in_any_state_turns_everything_off(seconds):
     device = Device(ModelFinger(spo2=80, touches=[(1, 99)]), {"watchdog": True})
     raise_at(seconds, device, KeyboardInterrupt)

@@ -40,7 +40,7 @@ class I2C:
 def wanted_urls():
     urls = [
         [name, path.relative_to(ROOT).as_posix()]
-        for package in ("ob1203", "vitals")
+        for package in ("max30102", "ob1203", "vitals")
         for name, path in modules_of(package).items()
     ]
     return [

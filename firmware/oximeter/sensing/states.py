@@ -164,14 +164,14 @@ class States:
             self._start_resting()
         else:
             if verdict == APPLY:
-                self._sensor.set_leds(agc.ir_current, agc.red_current, agc.gain_x10)
+                self._sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
             if between(self._entered, self.served) > _SETTLE_MS and not self._timeout.searching:
                 self.status = SATURATED if agc.clipped else MOTION
 
     def _start_sampling(self) -> None:
         agc = self.agc
         self._sensor.start_sampling()
-        self._sensor.set_leds(agc.ir_current, agc.red_current, agc.gain_x10)
+        self._sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
 
     def _read_samples(self) -> int:
         sensor, now = self._sensor, self._board.ticks_ms()

@@ -61,14 +61,14 @@ class Sensor(Protocol):
     def start_sampling(self) -> None:
         """Sample both LEDs at the settings' rate and the highest flash rate, with a batch of 1."""
 
-    def set_leds(self, ir_current: int, red_current: int, gain_x10: int) -> None:
+    def set_light(self, ir_current: int, red_current: int, gain_x10: int) -> None:
         """No sample that was taken before this may be read after it."""
 
     def set_batch(self, batch: int) -> None:
         """From now on, read_samples() is due after this many samples."""
 
     def set_flash_hz(self, flash_hz: int) -> None:
-        """Unread samples are kept."""
+        """Called just after read_samples(). It may drop a sample."""
 
     def read_samples(self, ir: array, red: array, elapsed_ms: int) -> int:
         """Move all waiting 18-bit samples into the arrays, `elapsed_ms` after the last call. How many?"""

@@ -78,6 +78,8 @@ class Sensor(OB1203):
         self.start(self._sampling[_FULL_FLASH_HZ])
         self.flash_hz, self._in_batches = _FULL_FLASH_HZ, False
 
+    set_light = OB1203.set_leds
+
     def set_batch(self, batch: int) -> None:
         super().set_batch(batch)
         self._in_batches = batch > 1

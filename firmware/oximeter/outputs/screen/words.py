@@ -13,6 +13,7 @@ CALIBRATION_LOST = (b"Calibration not read",)
 TOO_SLOW = (b"Pulse under 25",)
 TOO_FAST = (b"Pulse over 240",)
 FINGER_OFF = (b"Finger is off",)
+MAX30100 = (b"This MAX30100 sensor", b"is not supported")
 INTB_STUCK = (b"INTB stuck: polling",)
 
 _REASONS = {
@@ -21,7 +22,7 @@ _REASONS = {
     reading.WEAK: (b"Weak signal",),
     reading.MOTION: (b"Hold still",),
     reading.NO_PULSE: (b"No pulse found",),
-    reading.SWAPPED: (b"Very low SpO2,", b"or LEDs swapped"),
+    reading.SWAPPED: (b"Very low SpO2 or LEDs", b"swapped: run doctor"),
     reading.SATURATED: (b"Too much light",),
     reading.NO_FINGER: (b"Place finger", b""),
     NO_SENSOR: (b"Sensor not answering", b"Check its wiring"),
