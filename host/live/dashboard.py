@@ -70,8 +70,8 @@ def draw(state: BoardState, now: float, width: int, height: int, title: str) -> 
 
 
 def _sentence(lines: tuple[bytes, ...]) -> str:
-    """The OLED's lines as one. A capital letter begins a new sentence."""
-    parts = [(". " if line[:1].isupper() else " ") + line.decode() for line in lines if line]
+    """The OLED's lines as one. A capitalised word begins a new sentence."""
+    parts = [(". " if line[:2].istitle() else " ") + line.decode() for line in lines if line]
     return "".join(parts).lstrip(". ")
 
 

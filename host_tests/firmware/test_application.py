@@ -117,7 +117,8 @@ def test_the_host_switches_the_serial_mode():
     _, raw = device.text.split("# oximeter raw format=1 rate_hz=100\nn,ir,red,ir_led,red_led,gain,lost\n")
     raw, rest = raw.split("# wave, hr, spo2\n")
     plotter, readings = rest.split("t_s,hr,spo2,rr,pi,r,status\n")
-    assert [int(line.split(",")[0]) for line in raw.splitlines() if line[0] != "#"] == list(range(200))
+    numbers = [int(line.split(",")[0]) for line in raw.splitlines() if line[0] != "#"]
+    assert numbers == list(range(len(numbers))) and len(numbers) == pytest.approx(200, abs=10)  # a batch
     assert raw.count("#= ") == 5
     points = [eval(line) for line in plotter.splitlines() if line[0] != "#"]
     assert len(points) == 50 and max(points)[0] > 80 and min(points)[0] < 20

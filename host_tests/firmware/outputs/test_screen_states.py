@@ -47,7 +47,7 @@ def test_an_alarm_is_said_in_words_at_once_and_so_is_its_silencing(height, activ
 
 @pytest.mark.parametrize(
     ("status", "reason"),
-    [(NO_PULSE, "No pulse found"), (NO_SENSOR, "Sensor not answering"), (SWAPPED, "swapped: run doctor")],
+    [(NO_PULSE, "No pulse found"), (NO_SENSOR, "Sensor not answering"), (SWAPPED, "LED swap: run doctor")],
 )
 def test_an_alarm_its_silencing_and_the_reason_for_a_blank_are_all_seen(height, status, reason):
     film = PosedScreen(height).blank(status).pose(active=SPO2_LOW | HR_LOW, silenced=True).film(4)
@@ -69,7 +69,7 @@ def test_a_pulse_beyond_the_range_is_not_called_missing(height, flag, words):
 
 def test_swapped_names_both_causes_all_the_time(height):
     film = PosedScreen(height).blank(SWAPPED).pose(active=SPO2_LOW).film(4)
-    assert {shot.urgent for shot in film} == {"Very low SpO2 or LEDs swapped: run doctor"}
+    assert {shot.urgent for shot in film} == {"Very low SpO2, or LED swap: run doctor"}
 
 
 @pytest.mark.parametrize(

@@ -74,7 +74,7 @@ def test_the_dashboard_leaves_no_stale_number(lines, now, words):
         (["# alarm: hr_low", "#= 13.0,,,,,,no_pulse"], "ALARM: LOW PULSE", "Pulse under 25"),
         (["# alarm: hr_high", "#= 13.0,,,,,,no_pulse"], "ALARM: HIGH PULSE", "Pulse over 240"),
         (["# alarm: unheard_of", "#= 13.0,,,,,,unheard_of"], "", "unheard_of"),
-        (["#= 13.0,,,,,,swapped"], "", "Very low SpO2 or LEDs swapped: run doctor"),
+        (["#= 13.0,,,,,,swapped"], "", "Very low SpO2, or LED swap: run doctor"),
         (["# irregular pulse", "#= 13.0,,,,,,motion"], "", "Irregular pulse"),
         (["# irregular pulse", "# irregular pulse over"], "", "Readings are fresh"),
     ],

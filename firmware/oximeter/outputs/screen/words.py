@@ -22,7 +22,7 @@ _REASONS = {
     reading.WEAK: (b"Weak signal",),
     reading.MOTION: (b"Hold still",),
     reading.NO_PULSE: (b"No pulse found",),
-    reading.SWAPPED: (b"Very low SpO2 or LEDs", b"swapped: run doctor"),
+    reading.SWAPPED: (b"Very low SpO2, or", b"LED swap: run doctor"),
     reading.SATURATED: (b"Too much light",),
     reading.NO_FINGER: (b"Place finger", b""),
     NO_SENSOR: (b"Sensor not answering", b"Check its wiring"),
