@@ -1,6 +1,7 @@
 """The flags that say how to read a log."""
 
 import argparse
+from functools import partial
 from typing import NamedTuple
 
 from ..flags import number_within
@@ -26,16 +27,16 @@ def _bits(text: str) -> int:
     raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 6 to 32")
 
 
-def _columns(text: str) -> dict[str, str]:
+def _columns(roles: tuple[str, ...], text: str) -> dict[str, str]:
     columns: dict[str, str] = {}
     for number, item in enumerate(text.split(","), 1):
         role, _, column = (part.strip() for part in item.partition("="))
         role = role.lower()
         if role in ("", "_", "-"):
             continue
-        if role not in _ROLES:
+        if role not in roles:
             raise argparse.ArgumentTypeError(
-                f"{role!r} is none of {', '.join(_ROLES)}, or _ for a column to skip"
+                f"{role!r} is none of {', '.join(roles)}, or _ for a column to skip"
             )
         if role in columns:
             raise argparse.ArgumentTypeError(f"{role} is given twice")
@@ -47,20 +48,23 @@ def _columns(text: str) -> dict[str, str]:
     return columns
 
 
-def add_log_arguments(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that `open_log` obeys."""
+def add_log_arguments(
+    parser: argparse.ArgumentParser, more_roles: tuple[str, ...] = (), lowest_hz: float = MIN_RATE_HZ
+) -> None:
+    """Add the flags that `open_log` obeys. A command that also reads other tables can widen them."""
+    roles = _ROLES + more_roles
     group = parser.add_argument_group("reading a log (needed only where the file does not say)")
     group.add_argument(
         "--rate",
-        type=number_within(MIN_RATE_HZ, MAX_RATE_HZ, "samples/s"),
+        type=number_within(lowest_hz, MAX_RATE_HZ, "samples/s"),
         metavar="HZ",
         help="samples per second (default: from the time column, else 100)",
     )
     group.add_argument(
         "--columns",
-        type=_columns,
+        type=partial(_columns, roles),
         metavar="LIST",
-        help="which are time, ir, red or pleth: in the file's order, as time,_,red,ir, "
+        help=f"which are {', '.join(roles[:-1])} or {roles[-1]}: in the file's order, as time,_,red,ir, "
         "or by name or number, as ir=LED2,red=5",
     )
     group.add_argument(

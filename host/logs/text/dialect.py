@@ -128,6 +128,15 @@ def _is_one_column(texts: list[str], is_known: Callable[[str], bool]) -> bool:
     return bool(above) and not re.search(r"[,;\s]", above[-1]) and is_known(above[-1])
 
 
+def _has_comma_header(texts: list[str], sample: list[str], is_known: Callable[[str], bool]) -> bool:
+    """True of `time,hr` above `15 May 2026,60`, whose spaces would also leave numbers."""
+    commas = Counter(text.count(",") for text in sample).most_common(1)
+    headers = (
+        text.split(",") for text in texts[:_SAMPLE_LINES] if commas and text.count(",") == commas[0][0]
+    )
+    return any(len(names) > 1 and sum(map(is_known, names)) > 1 for names in headers)
+
+
 def _cells(lines: Iterable[Line], delimiter: str | None, stamped: bool, wrapped: bool) -> Iterator[Row]:
     stamp = ""
     for number, text in lines:
@@ -155,6 +164,8 @@ def read_cells(head: list[Line], rest: Iterator[Line], is_known: Callable[[str],
     if wrapped:
         texts, sample = list(map(_unwrap, texts)), list(map(_unwrap, sample))
     delimiter = "\t" if _is_one_column(texts, is_known) else _find_delimiter(sample)
+    if delimiter is None and _has_comma_header(texts, sample, is_known):
+        delimiter = ","
     split = [cells for text in sample if any(map(is_value, cells := split_cells(text, delimiter)))]
     if not split:
         return None

@@ -20,12 +20,26 @@ ONE_SAMPLE_A_ROW = "a row must be one sample, so put each on a line of its own"
 _CHUNK_BYTES = 1 << 16
 
 _GZIP = b"\x1f\x8b"
+# Patterns for the first bytes of files that are not text.
+EDF = rb"(?s)0 {7}[^\n]{160}([ \d]\d\D[ \d]\d\D..){2}"
+O2RING = rb"(?s)[\x03\x05]\0.\x07[\x01-\x0c]"  # the version, the year and the month
+OXN = rb"OXN[\0-\x08]"
+_FOR_REPORT = "`oximeter report` reads it by its name, if it is not compressed"
 _OTHER_FORMATS = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\xfd7zXZ": "compressed with xz; unpack it first",
-    b"BZh9": "compressed with bzip2; unpack it first",
+    rb"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
+    rb"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
+    rb"\xfd7zXZ": "compressed with xz; unpack it first",
+    rb"BZh9": "compressed with bzip2; unpack it first",
+    rb"%PDF-|\x89PNG|\xff\xd8\xff": "a PDF or a picture; export the numbers as CSV",
+    rb"SQLite format": "an SQLite database; export the numbers as CSV",
+    rb"MATLAB \d.\d MAT|\x89HDF": "a MATLAB or HDF5 file; export the numbers as CSV",
+    rb"(?s).{8}\.FIT": "a FIT file, as Garmin's watches write; export the numbers as CSV",
+    rb"\xffBIOSEMI": "a BDF file; export it as EDF or CSV",
+    EDF: f"an EDF file; {_FOR_REPORT}",
+    O2RING: f"an O2Ring's own file; {_FOR_REPORT}",
+    OXN: f"a night as the board stores it; {_FOR_REPORT}",
 }
+_CONTEC_SUFFIXES = (".spo2", ".spor")  # these files have no mark of their own
 _BYTE_ORDER_MARKS = {  # UTF-32 first: its mark begins like UTF-16's
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -121,11 +135,17 @@ class Source:
         if start.startswith(_GZIP):
             start, chunks = _peek(self._unzipped(chunks))
         for magic, advice in _OTHER_FORMATS.items():
-            if start.startswith(magic):
+            if re.match(magic, start):
                 raise self.error(f"this is {advice}")
+        if self.name.lower().endswith(_CONTEC_SUFFIXES) and b"\0\0" in start:
+            raise self.error(
+                "this is a binary file of Contec's SpO2 Assistant or Review; export it there as CSV"
+            )
         sample = _decoder(start).decode(start).rstrip("\0") or "\0" * len(start)
         if len(_CONTROL.findall(sample)) > max(16, len(sample) // 20):
-            raise self.error("this is a binary file, not a text log")
+            raise self.error(
+                "this is a binary file, not a text log; export it as CSV from the program that made it"
+            )
         decoder = _decoder(start)
         size = 0
         for chunk in chunks:
