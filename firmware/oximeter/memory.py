@@ -2,13 +2,15 @@
 
 The core is the sensor, heart rate, SpO2, the alarms, the serial port, and the screen if there is one.
 Whether a part fits is decided before it is imported, because even a failed import leaves its names behind.
+
+CircuitPython compiles each module as it imports it, which for a moment takes 100 bytes a line. So the
+longest modules go first, and all code is in place before any buffer is made.
 """
 
 import gc
 
 from micropython import const
 
-from vitals import Vitals
 from vitals.config import load_method
 
 TYPE_CHECKING = False
@@ -19,33 +21,37 @@ if TYPE_CHECKING:
 
 # In the order in which they get room, with the heap that their code and buffers take on a 32-bit board.
 PARTS = (
-    ("log", 12_000),
+    ("log", 10_000),
     ("Bluetooth", 9_000),
-    ("respiration", 16_000),
-    ("motion", 11_000),
+    ("respiration", 11_000),
+    ("motion", 12_000),
     ("beats", 4_000),
     ("trend", 6_000),
 )
-_RESERVE_BYTES = const(12_000)  # for the buffers of sensor and screen, and for faults, commands and writes
+_CORE_BUFFERS_BYTES = const(10_000)
+_SCREEN_BUFFERS_BYTES = const(3_000)
+_RESERVE_BYTES = const(3_000)  # for faults, commands and the log's writes
 
 
 def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list[str]":
-    """Import the core, and return the names of the parts for which it leaves no room.
+    """Import the core and the methods that fit, and return the names of the parts that do not.
 
     The algorithm's settings are changed to match. It is a MemoryError if the core does not fit.
     """
-    config = settings.vitals
+    config, has_screen = settings.vitals, settings.display != "none"
     wanted = {
         "log": settings.log,
         "Bluetooth": has_radio,
         "respiration": config.methods["respiration"] != "none",
         "motion": config.methods["motion"] != "none",
         "beats": True,
-        "trend": board.button and settings.display != "none",  # only the button leads to it
+        "trend": board.button and has_screen,  # only the button leads to it
     }
-    spare = _load_core(board, settings) - _RESERVE_BYTES
-    if spare < 0:
-        raise MemoryError
+    _load_methods(settings, "heart", "spo2")
+    for name in ("sensing", "loop", "outputs.screen" if has_screen else "outputs"):
+        __import__("oximeter." + name)
+        gc.collect()  # compiling litters the heap, and unless it is swept a large block later finds no room
+    spare = board.free_memory() - _CORE_BUFFERS_BYTES - _SCREEN_BUFFERS_BYTES * has_screen - _RESERVE_BYTES
     left_out = []
     for asked in (True, False):
         for part, size in PARTS:
@@ -53,26 +59,18 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
                 spare -= size
                 if spare < 0:
                     left_out.append(part)
-    for part in ("respiration", "motion"):
-        if part in left_out:
+    for part in left_out:
+        if part in config.methods:
             settings.drop_method(part)
-        elif wanted[part]:
-            load_method(part, config.methods[part])  # compiling needs the room that the buffers will take
-            gc.collect()
     config.beats = "beats" not in left_out
+    _load_methods(settings, "respiration", "motion")
+    if config.beats:
+        __import__("vitals.intervals")
     return left_out
 
 
-def _load_core(board: "Board", settings: "Settings") -> int:
-    """Returns the bytes that it leaves free."""
-    screen = ["oximeter.outputs.screen"] if settings.display != "none" else []
-    for name in screen + ["oximeter.shared", "oximeter.loop"]:
-        __import__(name)
-        gc.collect()  # compiling litters the heap, and unless it is swept a large block later finds no room
-    config = settings.vitals
-    chosen = config.methods
-    config.methods = dict(chosen, respiration="none", motion="none")
-    config.beats = False
-    _weighed = Vitals(config)  # held until the heap has been measured
-    config.methods = chosen
-    return board.free_memory()
+def _load_methods(settings: "Settings", *slots: str) -> None:
+    for slot in slots:
+        if settings.vitals.methods[slot] != "none":
+            load_method(slot, settings.vitals.methods[slot])
+            gc.collect()
