@@ -149,10 +149,9 @@ def _measure(shared: "Shared", outputs: "list[Output]", sensor: "Sensor") -> Non
         shared.has_started = True
         room_for_frames.clear()
         gc.collect()
-        while True:
+        name = sensor.name
+        while sensor.name == name:
             loop.step()
-    except sensors.SensorChangedError:
-        pass
     finally:
         loop.stop()
         screen.stop()

@@ -152,9 +152,9 @@ class Loop:
         if self._sensor_failed != (probe.fault is not None):
             self._sensor_failed = not self._sensor_failed
             port.say(f"sensor fault: {probe.fault}" if self._sensor_failed else "sensor is back")
-        if shared.intb_stuck != probe.intb_stuck:
-            shared.intb_stuck = probe.intb_stuck
-            port.note(b"INTB is stuck or not wired; polling" if probe.intb_stuck else b"INTB works again")
+        if shared.intb_stuck != probe.sensor.intb_stuck:
+            shared.intb_stuck = probe.sensor.intb_stuck
+            port.note(b"INTB is stuck or not wired; polling" if shared.intb_stuck else b"INTB works again")
         if self._touching and probe.status == NO_FINGER:
             self._change_finger(False)
             port.note(b"finger off")

@@ -9,7 +9,7 @@ import time
 from adafruit_bus_device.i2c_device import I2CDevice
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, MutableSequence
 

@@ -2,8 +2,7 @@
 
 from micropython import const
 
-from . import OB1203
-from .modes import bounded, field
+from . import OB1203, bounded, field
 
 # Bits of OB1203.flags
 LIGHT_DATA = const(0x0001)

@@ -6,7 +6,7 @@ light comes back, whatever the present setting.
 
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..sensors.interface import Sensor
 

@@ -8,7 +8,7 @@ from micropython import const
 
 from vitals.reading import HELD_HR, Reading
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ..sensors.interface import Sensor
     from .agc import Agc

@@ -21,27 +21,21 @@ _NEGLIGIBLE_ERROR = const(1000)  # one part in this many
 
 
 class Ring:
-    """Only the writer moves `head` and only the reader `tail`, so neither needs a lock."""
+    """Holds a sample for each `sample_ms` of the board's crystal.
 
-    def __init__(self) -> None:
+    A sensor's own clock can be off by 3%, and every rate is counted in samples. So write() measures that
+    clock, and interpolates between the sensor's samples. The crystal also counts the samples in a gap.
+
+    Only write() moves `head`, and the reader moves `tail`, so neither needs a lock.
+    """
+
+    def __init__(self, sample_ms: int, now: int) -> None:
         self.ir = array("i", bytes(4 * SIZE))
         self.red = array("i", bytes(4 * SIZE))
         self.marks = array("i", bytes(4 * SIZE))
-        self.head = 0
-        self.tail = 0
-
-
-class RingWriter:
-    """Fills the ring with a sample for each `sample_ms` of the board's crystal.
-
-    A sensor's own clock can be off by 3%, and every rate is counted in samples. So the writer measures that
-    clock, and interpolates between the sensor's samples. The crystal also counts the samples in a gap.
-    """
-
-    def __init__(self, ring: Ring, sample_ms: int, now: int) -> None:
-        self._ring = ring
+        self.head = self.tail = 0
         self._sample_ms = sample_ms
-        self._written = now
+        self.written = now  # when the last samples were
         self._mark = NEW_TOUCH
         self._gap = False
         self._timed_ms = self._surplus_ms = 0  # the time measured, and how much more its samples stand for
@@ -59,22 +53,15 @@ class RingWriter:
         self._mark |= mark
         self._gap = True
 
-    def is_drained(self) -> bool:
-        return self._ring.head == self._ring.tail
-
-    def idle_ms(self, now: int) -> int:
-        """How long ago the last samples were written."""
-        return between(self._written, now)
-
     def write(self, ir: array, red: array, count: int, now: int) -> None:
         """Queue `count` samples that were read at `now`. If the ring has no room, they join the gap."""
-        mark, idle_ms = self._mark, between(self._written, now)
+        mark, idle_ms = self._mark, between(self.written, now)
         if mark:  # these samples do not continue from the last
             self._past_q12 = -_ONE_Q12
         else:
             self._time_the_sensor(count, idle_ms)
         made = (self._past_q12 + count * _ONE_Q12) // self._step_q12 + 1
-        if made > (self._ring.tail - self._ring.head - 1) % SIZE:
+        if made > (self.tail - self.head - 1) % SIZE:
             self.skip(LOST)
             return
         if self._gap:
@@ -82,7 +69,7 @@ class RingWriter:
             mark |= max(1, due - made) << GAP_SHIFT
         self._interpolate(ir, red, count, mark)
         self._mark, self._gap = 0, False
-        self._written = now
+        self.written = now
 
     def _time_the_sensor(self, count: int, elapsed_ms: int) -> None:
         timed_ms = self._timed_ms + elapsed_ms
@@ -98,19 +85,18 @@ class RingWriter:
 
     def _interpolate(self, irs: array, reds: array, count: int, mark: int) -> None:
         """With a true clock `past_q12` is 0 at every sample, which then goes through unchanged."""
-        ring = self._ring
-        head, past_q12 = ring.head, self._past_q12
+        head, past_q12 = self.head, self._past_q12
         last_ir, last_red = self._last_ir, self._last_red
         for index in range(count):
             ir, red = irs[index], reds[index]
             past_q12 += _ONE_Q12
             while past_q12 >= 0:
-                ring.ir[head] = ir + ((last_ir - ir) * past_q12 >> 12)  # under 2**30 for 18-bit samples
-                ring.red[head] = red + ((last_red - red) * past_q12 >> 12)
-                ring.marks[head] = mark
+                self.ir[head] = ir + ((last_ir - ir) * past_q12 >> 12)  # under 2**30 for 18-bit samples
+                self.red[head] = red + ((last_red - red) * past_q12 >> 12)
+                self.marks[head] = mark
                 mark = 0
                 head = (head + 1) % SIZE
                 past_q12 -= self._step_q12
             last_ir, last_red = ir, red
         self._last_ir, self._last_red = last_ir, last_red
-        ring.head, self._past_q12 = head, past_q12
+        self.head, self._past_q12 = head, past_q12

@@ -11,18 +11,19 @@ from array import array
 
 from micropython import const
 
-from vitals.reading import HELD_HR, MOTION, NO_FINGER, NO_PULSE, SATURATED, SETTLING, Reading
+from vitals.reading import HELD_HR, MOTION, NO_FINGER, NO_PULSE, SATURATED, SETTLING
 
 from ..rows import NO_SENSOR, STANDBY
 from ..ticks import between
 from .agc import APPLY, EMPTY, LOCKED, Agc
 from .cover import Cover, highest_like, lowest_like
-from .ring import LOST, NEW_TOUCH, RESCALED, RESUMED, Ring, RingWriter
+from .ring import LOST, NEW_TOUCH, RESCALED, RESUMED, Ring
 from .timeout import NoPulseTimeout
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards import Board
+    from vitals import Reading
 
     from ..sensors.interface import Sensor
     from ..settings import Settings
@@ -30,10 +31,10 @@ if TYPE_CHECKING:
 
 _FAULT = const(0)
 _STANDBY = const(1)  # for the start button
-_WAITING = const(2)  # for a finger
+WAITING = const(2)  # for a finger; from here on the sensor runs
 _RESTING = const(3)  # under a finger with no pulse
 _ADJUSTING = const(4)
-_MEASURING = const(5)
+MEASURING = const(5)
 
 _BATCH = const(10)  # samples that are read at a time while measuring
 _IDLE_POLL_MS = const(200)  # also how soon a missing sensor is noticed, or looked for again
@@ -46,27 +47,27 @@ _RECHECK_MS = const(60_000)  # how often a guessed cover is searched for a pulse
 class States:
     """Each state has a `_start_` method that enters it, and a `_serve_` method that decides when it ends.
 
-    The owner sets `started`, `spare_power` and `recording`, and only reads the other attributes. It calls
-    serve() when INTB asks, or `period_ms` after the sensor was last `served`.
+    Samples arrive in `ring`. Their readings count while `finger` is true; else `status` says why not.
+    Probe calls serve() when INTB asks, or `period_ms` after the sensor was last `served`.
     """
 
-    def __init__(self, board: "Board", settings: "Settings", sensor: "Sensor", ring: Ring) -> None:
-        self.started = not (settings.start_button and board.button)
-        self.spare_power = self.recording = False
+    def __init__(self, board: "Board", settings: "Settings", sensor: "Sensor") -> None:
+        self._started = not (settings.start_button and board.button)
+        self._spare_power = self._recording = False
 
         self.agc = Agc(sensor)
+        self.state = _FAULT
         self.finger = False
         self.status = NO_FINGER
         self.period_ms = 0
         self.served = self._heard = self._entered = now = board.ticks_ms()
 
-        self._state = _FAULT
         self._board = board
-        self._sensor = sensor
+        self.sensor = sensor
         self._sample_ms = 1000 // settings.vitals.rate_hz
         self._ir = array("i", bytes(4 * sensor.fifo_samples))
         self._red = array("i", bytes(4 * sensor.fifo_samples))
-        self._writer = RingWriter(ring, self._sample_ms, now)
+        self.ring = Ring(self._sample_ms, now)
         self._cover = Cover(settings.proximity_threshold, sensor.usual_light)
         self._timeout = NoPulseTimeout(now, settings.vitals.methods["heart"])
         self._saver: LedPowerSaver | None = None
@@ -77,39 +78,40 @@ class States:
         self._locked_light = 0  # the light level that the AGC locked on; 0 once the finger has gone
         self._rest_ms = 0  # until the next pulse search
 
-    def is_sensing(self) -> bool:
-        """Whether the sensor runs, so that INTB means something."""
-        return self._state > _STANDBY
+    def start(self) -> None:
+        """The start button."""
+        self._started = True
 
-    def is_measuring(self) -> bool:
-        return self._state == _MEASURING
+    def set_power_mode(self, spare_power: bool, recording: bool) -> None:
+        """`spare_power` asks for less light. While `recording`, the LEDs stay on even with no pulse."""
+        self._spare_power, self._recording = spare_power, recording
 
     def serve(self) -> None:
         """Do what the state needs. Raises OSError if the sensor fails: call fail() then."""
-        state = self._state
-        if state == _MEASURING:
+        state = self.state
+        if state == MEASURING:
             self._serve_measuring()
         elif state == _ADJUSTING:
             self._serve_adjusting()
         elif state == _RESTING:
             self._serve_resting()
-        elif state == _WAITING:
+        elif state == WAITING:
             self._serve_waiting()
         elif state == _STANDBY:
-            self._sensor.read_status()
+            self.sensor.read_status()
             self._start_waiting()
         elif self._locked_light:  # the fault broke into a measurement, so the finger may still be there
             self._start_adjusting(SETTLING, searching=False)
         else:
-            self._sensor.reset()
+            self.sensor.reset()
             self._start_waiting()
 
     def fail(self) -> None:
-        self._writer.skip(LOST)
+        self.ring.skip(LOST)
         self._enter(_FAULT, NO_SENSOR, _IDLE_POLL_MS)
 
     def _enter(self, state: int, status: int, period_ms: int) -> None:
-        self._state, self.status = state, status
+        self.state, self.status = state, status
         self.period_ms = period_ms
         self.served = self._heard = self._entered = self._board.ticks_ms()
         if state < _ADJUSTING:
@@ -119,15 +121,15 @@ class States:
 
     def _start_waiting(self) -> None:
         self._locked_light = 0
-        if self.started:
+        if self._started:
             self._cover.touch_ended()
-            self._sensor.start_proximity(self._cover.below, self._cover.above)
-            self._enter(_WAITING, NO_FINGER, _IDLE_POLL_MS)
+            self.sensor.start_proximity(self._cover.below, self._cover.above)
+            self._enter(WAITING, NO_FINGER, _IDLE_POLL_MS)
         else:
             self._enter(_STANDBY, STANDBY, _IDLE_POLL_MS)
 
     def _serve_waiting(self) -> None:
-        sensor, cover = self._sensor, self._cover
+        sensor, cover = self.sensor, self._cover
         self.served = self._board.ticks_ms()
         if sensor.has_moved():
             self._start_adjusting(NO_FINGER, searching=False)
@@ -148,7 +150,7 @@ class States:
     def _serve_adjusting(self) -> None:
         agc = self.agc
         count = self._read_samples()
-        if not count or not self._writer.is_drained():  # no queued sample may outlive its LED setting
+        if not count or self.ring.head != self.ring.tail:  # no queued sample may outlive its LED setting
             return
         verdict = agc.step(self._ir[count - 1], self._red[count - 1])
         if verdict == LOCKED:
@@ -158,23 +160,23 @@ class States:
                 self._start_measuring()
         elif verdict == EMPTY:
             if not self._locked_light:
-                self._cover.false_alarm(self._sensor.last_proximity)
+                self._cover.false_alarm(self.sensor.last_proximity)
             self._start_waiting()
         elif self._must_rest(self.served):
             self._start_resting()
         else:
             if verdict == APPLY:
-                self._sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
+                self.sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
             if between(self._entered, self.served) > _SETTLE_MS and not self._timeout.searching:
                 self.status = SATURATED if agc.clipped else MOTION
 
     def _start_sampling(self) -> None:
         agc = self.agc
-        self._sensor.start_sampling()
-        self._sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
+        self.sensor.start_sampling()
+        self.sensor.set_light(agc.ir_current, agc.red_current, agc.gain_x10)
 
     def _read_samples(self) -> int:
-        sensor, now = self._sensor, self._board.ticks_ms()
+        sensor, now = self.sensor, self._board.ticks_ms()
         count = sensor.read_samples(self._ir, self._red, between(self.served, now))
         self.served = now
         if count or sensor.overflowed:
@@ -188,7 +190,7 @@ class States:
         cover, light = self._cover, self.agc.ir_light
         if self._timeout.searching or not cover.could_return(light):
             return False
-        proximity = self._sensor.measure_proximity()
+        proximity = self.sensor.measure_proximity()
         if cover.is_bare(proximity):
             return True
         cover.examine(light, proximity)
@@ -198,19 +200,19 @@ class States:
     # Measure
 
     def _start_measuring(self) -> None:
-        agc, sensor = self.agc, self._sensor
+        agc, sensor = self.agc, self.sensor
         searching = self._timeout.searching
         if searching:
-            self._writer.skip(RESUMED)
+            self.ring.skip(RESUMED)
         elif self._is_same_finger():
-            self._writer.skip(RESCALED)
+            self.ring.skip(RESCALED)
         else:
             self._begin_touch()
         self._locked_light = agc.ir_light
-        self._set_flash_rate(self._wanted_flash_hz())
+        self._choose_flash_rate()
         sensor.set_batch(_BATCH)
         self.finger = not searching
-        self._enter(_MEASURING, self.status if searching else SETTLING, _BATCH * self._sample_ms)
+        self._enter(MEASURING, self.status if searching else SETTLING, _BATCH * self._sample_ms)
         noise = sensor.noise(agc.ir_level, agc.gain_x10, sensor.flash_hz)
         self._timeout.end_when_still(self.served, noise if searching or self._cover.suspected else 0)
 
@@ -218,11 +220,11 @@ class States:
         """After a pause, or with a very different light level, this may be someone else, or no one."""
         before = self._locked_light
         lowest = before if self._cover.suspected else before // 2
-        at_once = self._writer.idle_ms(self.served) < _SAME_FINGER_MS
+        at_once = between(self.ring.written, self.served) < _SAME_FINGER_MS
         return at_once and lowest < self.agc.ir_light < before * 2
 
     def _begin_touch(self) -> None:
-        self._writer.skip(NEW_TOUCH)
+        self.ring.skip(NEW_TOUCH)
         self._timeout.start(self.served, searching=False)
         if self._saver:
             self._saver.restart()
@@ -230,23 +232,23 @@ class States:
     def _serve_measuring(self) -> None:
         """Move the FIFO's samples to the ring. This alone may run in the interrupt handler."""
         count = self._read_samples()
-        if self._sensor.overflowed:
-            self._writer.skip(LOST)
+        if self.sensor.overflowed:
+            self.ring.skip(LOST)
         if not count:
             return
         if self.agc.holds(self._ir[count - 1], self._red[count - 1]):
-            self._writer.write(self._ir, self._red, count, self.served)
+            self.ring.write(self._ir, self._red, count, self.served)
             self._timeout.add(self._ir, count, self.served)
             return
         # The light has jumped within this batch, which is therefore set aside.
         if self._timeout.searching:
             self._begin_touch()
-        self._sensor.set_batch(1)
+        self.sensor.set_batch(1)
         self._enter(_ADJUSTING, SETTLING, self._sample_ms)
 
-    def on_reading(self, reading: Reading) -> None:
+    def follow_pulse(self, reading: "Reading") -> None:
         """Rest the LEDs, or change their flash rate, if the pulse calls for it. Raises as serve() does."""
-        if self._state != _MEASURING:
+        if self.state != MEASURING:
             return
         now = self._board.ticks_ms()
         if reading.hr_x10 and not reading.held & HELD_HR or reading.too_slow or reading.too_fast:
@@ -255,33 +257,32 @@ class States:
             self._timeout.put_off(now)
         if self._saver:
             self._saver.on_reading(reading, self._timeout.pulseless_ms(now))
-        flash_hz = self._wanted_flash_hz()
         if self._must_rest(now):
             self._start_resting()
-        elif flash_hz != self._sensor.flash_hz:
-            self._serve_measuring()  # the samples so far belong before the change
-            self._set_flash_rate(flash_hz)
+        else:
+            self._choose_flash_rate()
 
     def _found_pulse(self, now: int) -> None:
         if self.status == NO_FINGER:  # in what was taken for the cover
             self._cover.forget()
-            self._writer.mark(NEW_TOUCH)
+            self.ring.mark(NEW_TOUCH)
         self._cover.pulse_at(self._locked_light)
         self._timeout.start(now, searching=False)
         self.finger, self.status = True, SETTLING
 
-    def _wanted_flash_hz(self) -> int:
-        return self._saver.flash_hz() if self._saver and self.spare_power else self._sensor.flash_rates_hz[-1]
-
-    def _set_flash_rate(self, flash_hz: int) -> None:
-        if flash_hz != self._sensor.flash_hz:
-            self._sensor.set_flash_hz(flash_hz)
-            self._writer.mark(RESCALED)  # cooler LEDs are a little brighter
+    def _choose_flash_rate(self) -> None:
+        sensor, saver = self.sensor, self._saver
+        flash_hz = saver.flash_hz() if saver and self._spare_power else sensor.flash_rates_hz[-1]
+        if flash_hz != sensor.flash_hz:
+            if self.state == MEASURING:
+                self._serve_measuring()  # the samples so far belong before the change
+            sensor.set_flash_hz(flash_hz)
+            self.ring.mark(RESCALED)  # cooler LEDs are a little brighter
 
     # Rest
 
     def _must_rest(self, now: int) -> bool:
-        wanted = self.recording and self.finger and not self._cover.suspected
+        wanted = self._recording and self.finger and not self._cover.suspected
         return not wanted and self._timeout.is_over(now)
 
     def _start_resting(self) -> None:
@@ -289,17 +290,17 @@ class States:
         cover = self._cover
         if cover.suspected:
             cover.adopt()
-        proximity = self._sensor.measure_proximity()
+        proximity = self.sensor.measure_proximity()
         if cover.is_bare(proximity):
             self._start_waiting()
             return
-        self._sensor.start_proximity(lowest_like(proximity), highest_like(proximity))
+        self.sensor.start_proximity(lowest_like(proximity), highest_like(proximity))
         self._rest_ms = self._timeout.rest_ms(self.served)
         self._enter(_RESTING, SATURATED if self.agc.clipped else NO_PULSE, _IDLE_POLL_MS)
 
     def _serve_resting(self) -> None:
         self.served = self._board.ticks_ms()
-        if self._sensor.has_moved() or self.recording:
+        if self.sensor.has_moved() or self._recording:
             self._start_adjusting(self.status, searching=False)
         elif between(self._entered, self.served) > self._rest_ms:
             self._start_adjusting(self.status, searching=True)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
@@ -14,10 +14,6 @@ _CHIPS = (("ob1203", 0x53, 0x3D, None), ("max30102", 0x57, 0xFF, 0x15), ("max301
 
 _ATTEMPTS = const(8)  # a chip may still be powering up
 _PAUSE_MS = const(5)
-
-
-class SensorChangedError(Exception):
-    """A chip has appeared where there was none to measure with."""
 
 
 def find(board: "Board") -> str:

@@ -2,9 +2,9 @@
 
 from micropython import const
 
-from . import SensorChangedError, find
+from . import find
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards import Board
 
@@ -24,12 +24,13 @@ class Sensor:
         self._room = [bytearray(_CHIP_BYTES // 12) for _ in range(12)]  # kept from the optional parts
 
     def reset(self) -> None:
-        if find(self._board) != self.name:
+        """Look again. A new `name` tells `app` to replace this stand-in."""
+        known, self.name = self.name, find(self._board)
+        if self.name != known:
             self._room.clear()
-            raise SensorChangedError
-        if self.name:
-            raise OSError(f"the {self.name.upper()} is not supported")
-        raise OSError("no sensor answers on the I2C bus")
+        raise OSError(
+            f"the {known.upper()} is not supported" if known else "no sensor answers on the I2C bus"
+        )
 
     def stop(self) -> None:
         pass

@@ -1,11 +1,11 @@
 """What `sensing` needs of a chip. This file is for readers and for mypy, and does not go on a board.
 
-A chip's file, `sensors/NAME.py`, holds:
+A chip has a line in the two tables of `__init__.py`, and a file, `sensors/NAME.py`, that holds:
 
     DEFAULT_CURVE   the coefficients of SpO2 in R, lowest power first, for use without a calibration
     Sensor          a class as below, made with (board, settings); it may extend the chip's driver
 
-Any method raises OSError if the chip fails or has lost power. None may allocate, but to raise.
+Any method raises OSError if the chip fails or has lost power. None may allocate unless it says so.
 """
 
 from array import array
@@ -68,7 +68,7 @@ class Sensor(Protocol):
         """From now on, read_samples() is due after this many samples."""
 
     def set_flash_hz(self, flash_hz: int) -> None:
-        """Called just after read_samples(). It may drop a sample."""
+        """Called just after read_samples(). It may drop a sample, and may allocate, as the log does."""
 
     def read_samples(self, ir: array, red: array, elapsed_ms: int) -> int:
         """Move all waiting 18-bit samples into the arrays, `elapsed_ms` after the last call. How many?"""

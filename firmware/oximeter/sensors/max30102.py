@@ -6,7 +6,7 @@ from micropython import const
 
 from max30102 import MAX30102, Ppg
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -50,9 +50,8 @@ class Sensor(MAX30102):
         self._levels = array("i", bytes(4 * self.fifo_samples))
         self._slow_proximity = Ppg(_PROXIMITY_CURRENT, 0, _PROXIMITY_SCALE_NA, conversion_hz=50, average=2)
         self._quick_proximity = Ppg(_PROXIMITY_CURRENT, 0, _PROXIMITY_SCALE_NA, average=1)
-        self._modes = {
-            hz: Ppg(conversion_hz=hz, average=hz // settings.vitals.rate_hz) for hz in self.flash_rates_hz
-        }
+        self._rate_hz = settings.vitals.rate_hz
+        self._full_flash = Ppg(conversion_hz=_FULL_FLASH_HZ, average=_FULL_FLASH_HZ // self._rate_hz)
 
     def start_proximity(self, below: int, above: int) -> None:
         self.start(self._slow_proximity)
@@ -75,7 +74,7 @@ class Sensor(MAX30102):
         return max(0, self._read_proximity())
 
     def start_sampling(self) -> None:
-        self.start(self._modes[_FULL_FLASH_HZ])
+        self.start(self._full_flash)
         self.flash_hz = _FULL_FLASH_HZ
 
     def set_light(self, ir_current: int, red_current: int, gain_x10: int) -> None:
@@ -85,7 +84,7 @@ class Sensor(MAX30102):
         """There is no interrupt to set."""
 
     def set_flash_hz(self, flash_hz: int) -> None:
-        self.set_timing(self._modes[flash_hz])
+        self.set_timing(Ppg(conversion_hz=flash_hz, average=flash_hz // self._rate_hz))
         self.flash_hz = flash_hz
 
     def read_samples(self, ir: array, red: array, elapsed_ms: int) -> int:

@@ -4,7 +4,7 @@ from micropython import const
 
 from ob1203 import FIFO_ALMOST_FULL, OB1203, PROXIMITY_DATA, PROXIMITY_INTERRUPT, Ppg, Proximity
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from array import array
 
@@ -45,16 +45,14 @@ class Sensor(OB1203):
     def __init__(self, board: "Board", settings: "Settings") -> None:
         super().__init__(board.i2c, board.sleep_ms, probe=False)
         self.intb = self._pin = board.intb
-        self.intb_stuck = self._in_batches = False
+        self.intb_stuck = False
         self.flash_hz = _FULL_FLASH_HZ
         self.last_proximity = -1
         self._misses = 0
         self._slow_proximity = Proximity(current=_PROXIMITY_CURRENT)
         self._quick_proximity = Proximity(current=_PROXIMITY_CURRENT, period_us=_QUICK_PERIOD_US)
-        self._sampling = {
-            hz: Ppg(conversion_hz=hz, average=hz // settings.vitals.rate_hz, batch=1)
-            for hz in (self.flash_rates_hz if settings.log else (_FULL_FLASH_HZ,))
-        }
+        self._rate_hz = settings.vitals.rate_hz
+        self._full_flash = Ppg(conversion_hz=_FULL_FLASH_HZ, average=_FULL_FLASH_HZ // self._rate_hz, batch=1)
 
     def start_proximity(self, below: int, above: int) -> None:
         self.start(self._slow_proximity)
@@ -75,23 +73,19 @@ class Sensor(OB1203):
         return self.proximity
 
     def start_sampling(self) -> None:
-        self.start(self._sampling[_FULL_FLASH_HZ])
-        self.flash_hz, self._in_batches = _FULL_FLASH_HZ, False
+        self.start(self._full_flash)
+        self.flash_hz = _FULL_FLASH_HZ
 
     set_light = OB1203.set_leds
 
-    def set_batch(self, batch: int) -> None:
-        super().set_batch(batch)
-        self._in_batches = batch > 1
-
     def set_flash_hz(self, flash_hz: int) -> None:
-        self.set_timing(self._sampling[flash_hz])
+        self.set_timing(Ppg(conversion_hz=flash_hz, average=flash_hz // self._rate_hz))
         self.flash_hz = flash_hz
 
     def read_samples(self, ir: "array", red: "array", elapsed_ms: int) -> int:
         was_low = self._intb_is_low()
         count = self.read_fifo(ir, red, elapsed_ms)
-        if self._in_batches and not self.overflowed:  # single samples come too fast to judge INTB by
+        if self._batch > 1 and not self.overflowed:  # single samples come too fast to judge INTB by
             flagged = self.flags & FIFO_ALMOST_FULL
             if self.intb_stuck:  # a sample that came during the read may have pulled a sound line low again
                 self.read_status()
