@@ -2,9 +2,11 @@
 
 import sys
 
+from micropython import const
+
 from .base import NIGHTS_FOLDER as NIGHTS_FOLDER
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

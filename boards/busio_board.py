@@ -17,7 +17,7 @@ if sys.implementation.name == "circuitpython":
     import usb_cdc
     import watchdog
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any

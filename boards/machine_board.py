@@ -10,7 +10,7 @@ from micropython import const
 
 from .base import BaseBoard, free_bus, open_pin
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any

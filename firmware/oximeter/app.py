@@ -13,7 +13,7 @@ from . import memory, room_for_frames, sensors
 from .outputs import Buzzer, Guarded, Output
 from .ticks import TICK_MS
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards import Board
     from oximeter_boards.machine_bluetooth import Peripheral

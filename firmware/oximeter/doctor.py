@@ -9,7 +9,7 @@ from ob1203 import ADDRESS, FIFO_ALMOST_FULL, OB1203, Ppg, Proximity, Registers
 from .sensing.cover import highest_like, lowest_like
 from .ticks import between
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 

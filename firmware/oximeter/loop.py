@@ -11,7 +11,7 @@ from .sensing.ring import GAP_SHIFT, LOST, NEW_TOUCH, RESCALED, RESUMED, SIZE
 from .shared import Shared, no_sensor_to_drain
 from .ticks import TICK_MS, back, between
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from .outputs import Output
     from .sensors.interface import Sensor

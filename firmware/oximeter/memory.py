@@ -13,7 +13,7 @@ from micropython import const
 
 from vitals.config import load_method
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards import Board
 

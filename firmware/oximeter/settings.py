@@ -13,7 +13,7 @@ from vitals.integers import check_range
 from . import sensors
 from .rows import SERIAL_MODES
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 

@@ -1,12 +1,14 @@
 """What the loop and the outputs have in common."""
 
+from micropython import const
+
 from vitals.reading import NO_FINGER, Reading
 
 from .alarms import Alarms
 from .outputs.serial_port import SerialPort
 from .ticks import Uptime
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 

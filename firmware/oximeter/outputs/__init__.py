@@ -1,6 +1,8 @@
 """Where the readings go: screen, serial port, buzzer, log and radio. They are peers, each an `Output`."""
 
-TYPE_CHECKING = False
+from micropython import const
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
@@ -67,34 +69,7 @@ class Guarded(Output):
         except Exception as error:
             self._give_up(error)
 
-    def show(self, reading: "Reading") -> None:
-        self._call("show", reading)
-
-    def pulse(self) -> None:
-        self._call("pulse")
-
-    def beat(self, beat: "Beat") -> None:
-        self._call("beat", beat)
-
-    def wave(self, level: int) -> None:
-        self._call("wave", level)
-
-    def forget(self) -> None:
-        self._call("forget")
-
-    def press(self) -> None:
-        self._call("press")
-
-    def tick(self, now: int) -> None:
-        self._call("tick", now)
-
-    def step(self) -> bool:
-        return self._call("step")
-
-    def stop(self) -> None:
-        self._call("stop")
-
-    def _call(self, hook: str, argument: object = None) -> bool:
+    def _call(self, hook: str, argument: object) -> bool:
         output = self._output
         method = getattr(type(output), hook)  # from the class, because a bound method would allocate
         try:
@@ -109,3 +84,12 @@ class Guarded(Output):
         self._output = Output()
         shared = self._shared
         shared.port.say(f"{shared.board.traceback(error)}{self._name} has stopped; the readings go on")
+
+
+def _forward(hook: str) -> None:
+    setattr(Guarded, hook, lambda self, argument=None: self._call(hook, argument))
+
+
+for _name in dir(Output):
+    if not _name.startswith("_"):
+        _forward(_name)

@@ -12,7 +12,7 @@ from vitals.reading import NO_FINGER
 
 from . import Output, log_format
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards.disks import Disk
     from vitals import Reading

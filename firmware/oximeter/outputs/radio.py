@@ -11,7 +11,7 @@ from ..rows import NO_SENSOR, STANDBY
 from ..ticks import back, between
 from . import Output
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards.machine_bluetooth import Peripheral
     from vitals import Beat, Reading

@@ -4,7 +4,7 @@ from micropython import const
 
 from ..rows import RAW_HEADER, RAW_TITLE
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vitals import Reading
 

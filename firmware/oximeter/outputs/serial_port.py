@@ -8,7 +8,7 @@ from ..text import Text
 from ..ticks import between
 from . import Output
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vitals import Reading
 

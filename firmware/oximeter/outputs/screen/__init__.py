@@ -14,7 +14,7 @@ from .messages import REVIEW_MS
 from .panel import Panel
 from .widgets import centre, wrap
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from oximeter_boards import Board
     from vitals import Reading

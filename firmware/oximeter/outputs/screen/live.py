@@ -11,7 +11,7 @@ from .panel import Panel
 from .widgets import BigNumber, Mark, SmallNumber, Wave, calibration_mark, centre
 from .words import URGENT
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ...shared import Shared
 

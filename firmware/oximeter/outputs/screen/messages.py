@@ -9,7 +9,7 @@ from ...rows import NO_SENSOR, STANDBY
 from . import words
 from .widgets import wrap
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ...shared import Shared
 

@@ -12,7 +12,7 @@ from . import glyphs
 from .panel import Panel
 from .widgets import Mark, SmallNumber, calibration_mark
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ...shared import Shared
 

@@ -6,7 +6,7 @@ from ...text import Text
 from . import glyphs
 from .panel import CELL, WIDTH, Panel
 
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from ...settings import Settings
 
