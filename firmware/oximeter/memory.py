@@ -22,11 +22,11 @@ if TYPE_CHECKING:
 # In the order in which they get room, with the heap that their code and buffers take on a 32-bit board.
 PARTS = (
     ("log", 10_000),
-    ("Bluetooth", 9_000),
-    ("respiration", 11_000),
+    ("Bluetooth", 7_500),
+    ("respiration", 11_500),
     ("motion", 12_000),
-    ("beats", 4_000),
-    ("trend", 6_000),
+    ("beats", 3_000),
+    ("trend", 5_000),
 )
 _CORE_BUFFERS_BYTES = const(10_000)
 _SCREEN_BUFFERS_BYTES = const(3_000)

@@ -54,7 +54,7 @@ def test_a_crash_that_repeats_is_named_on_the_oled(monkeypatch, broken):
 
 
 def test_what_keeps_it_from_starting_is_named_on_the_oled(monkeypatch):
-    monkeypatch.setattr(vitals.Vitals, "__init__", divide_by_zero)
+    monkeypatch.setattr("oximeter.memory.choose_parts", lambda *_, **__: divide_by_zero())
     device = Device()
     with pytest.raises(ZeroDivisionError):
         device.run(11)
