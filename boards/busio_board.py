@@ -132,6 +132,9 @@ class CircuitPythonBoard(BusioBoard):
     def read(self) -> int:
         return ord(sys.stdin.read(1)) if supervisor.runtime.serial_bytes_available else -1
 
+    def restart(self) -> None:
+        supervisor.reload()
+
     def feed_watchdog(self) -> None:
         dog = microcontroller.watchdog
         if dog.mode is None:

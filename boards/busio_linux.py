@@ -1,7 +1,9 @@
 """A Linux computer, such as a Raspberry Pi, as a Board through Blinka."""
 
+import atexit
 import os
 import select
+import sys
 import time
 
 from .busio_board import BusioBoard
@@ -19,6 +21,10 @@ class BlinkaBoard(BusioBoard):
     def read(self) -> int:
         data = os.read(0, 1) if select.select([0], [], [], 0)[0] else b""
         return data[0] if data else -1
+
+    def restart(self) -> None:
+        atexit.register(os.execv, sys.executable, sys.orig_argv)
+        sys.exit()
 
     def feed_watchdog(self) -> None:
         pass

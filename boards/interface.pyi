@@ -40,6 +40,9 @@ class Board(Protocol):
         """Start the radio. None if the board or the runtime has none."""
 
     def traceback(self, error: BaseException) -> str: ...
+    def restart(self) -> None:
+        """End the program with an exception that is no Exception, and run it again on an empty heap."""
+
     def feed_watchdog(self) -> None:
         """Start the watchdog, or put off its bite."""
 

@@ -188,6 +188,9 @@ class MachineBoard(BaseBoard):
         sys.print_exception(error, text)  # type: ignore[attr-defined]
         return text.getvalue()
 
+    def restart(self) -> None:
+        machine.soft_reset()
+
     def feed_watchdog(self) -> None:
         self._watchdog = self._watchdog or machine.WDT(timeout=_WATCHDOG_MS)
         self._watchdog.feed()

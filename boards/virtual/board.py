@@ -1,5 +1,6 @@
 """The virtual parts, wired up behind Blinka's real `busio` and `digitalio`."""
 
+import contextlib
 import random
 from collections.abc import Callable
 from datetime import datetime, timedelta
@@ -24,6 +25,10 @@ _PRESS_S = 0.2
 
 class PowerOff(BaseException):
     """Raised inside the firmware to end a run."""
+
+
+class _Restart(BaseException):
+    """Raised inside the firmware to run it again."""
 
 
 class VirtualBoard(BusioBoard):
@@ -80,7 +85,10 @@ class VirtualBoard(BusioBoard):
         if seconds is not None:
             self.clock.at(self.clock.seconds + seconds, self.power_off)
         try:
-            program()
+            while True:
+                with contextlib.suppress(_Restart):
+                    program()
+                    return
         except PowerOff as end:
             if end.__cause__:
                 raise end.__cause__ from None
@@ -124,6 +132,9 @@ class VirtualBoard(BusioBoard):
         if not self.disk:
             raise OSError("this virtual board has no disk")
         return self.disk
+
+    def restart(self) -> None:
+        raise _Restart
 
     def feed_watchdog(self) -> None:
         self.watchdog_fed_s = self.clock.seconds

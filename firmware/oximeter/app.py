@@ -59,12 +59,15 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output], 
         radio = board.open_bluetooth() if settings.bluetooth else None
     except OSError as error:
         radio_problem = f"the radio does not start ({error})"
-    sensor = _open_sensor(board, settings)
+    found = sensors.find(board)
+    settings.use_sensor(found if found in sensors.NAMES else settings.sensor)  # it may yet be plugged in
+    sensor = sensors.load(settings.sensor).Sensor(board, settings)
     left_out = memory.choose_parts(board, settings, has_radio=radio is not None)
 
     from .shared import Shared
 
     shared = Shared(board, settings, left_out)
+    shared.has_max30100 = found == "max30100"
     outputs: list[Output] = [shared.port]
     if board.buzzer:
         outputs.append(Buzzer(board.buzzer, shared.alarms))
@@ -77,26 +80,6 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output], 
     elif settings.bluetooth:
         shared.port.say("no Bluetooth here: " + radio_problem)
     return shared, outputs, sensor
-
-
-def _open_sensor(board: "Board", settings: "Settings") -> "Sensor":
-    """Whichever chip is wired, or a stand-in that looks for one."""
-    name = sensors.find(board)
-    if name not in sensors.NAMES:
-        return sensors.load("absent").Sensor(board, name)
-    settings.use_sensor(name)
-    return sensors.load(name).Sensor(board, settings)
-
-
-def _open_late_sensor(shared: "Shared") -> "Sensor":
-    assumed = shared.settings.sensor
-    gc.collect()
-    sensor = _open_sensor(shared.board, shared.settings)
-    if sensor.name in sensors.NAMES:
-        shared.port.say("sensor is back")
-    if shared.settings.sensor != assumed:
-        shared.port.state_settings()
-    return sensor
 
 
 def _open_log(shared: "Shared") -> Output:
@@ -123,8 +106,6 @@ def _keep_measuring(shared: "Shared", outputs: "list[Output]", sensor: "Sensor")
     while True:
         try:
             _measure(shared, outputs, sensor)
-            sensor = _open_late_sensor(shared)
-            continue
         except Exception as error:
             if isinstance(error, MemoryError) and not shared.has_started:  # and it never will
                 raise
@@ -138,19 +119,17 @@ def _keep_measuring(shared: "Shared", outputs: "list[Output]", sensor: "Sensor")
 
 
 def _measure(shared: "Shared", outputs: "list[Output]", sensor: "Sensor") -> None:
-    """Run until an exception or until a sensor is plugged in, and leave the LEDs and the screen off."""
+    """Run until an exception, and leave the LEDs and the screen off."""
     from .loop import Loop
 
     gc.collect()  # importing has left the heap in pieces, too small for the buffers
-    shared.has_max30100 = sensor.name == "max30100"
     screen = _open_screen(shared)
     loop = Loop(shared, outputs + [screen], sensor)
     try:
         shared.has_started = True
         room_for_frames.clear()
         gc.collect()
-        name = sensor.name
-        while sensor.name == name:
+        while True:
             loop.step()
     finally:
         loop.stop()

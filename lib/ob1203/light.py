@@ -2,7 +2,8 @@
 
 from micropython import const
 
-from . import OB1203, bounded, field
+from . import OB1203
+from .modes import bounded, field
 
 # Bits of OB1203.flags
 LIGHT_DATA = const(0x0001)

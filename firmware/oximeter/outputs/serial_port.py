@@ -39,19 +39,15 @@ class SerialPort(Output):
         self._sent = 0
         self._index = 0
         self._after_prefix = False
-        self.state_settings()
+        self._preface = shared.settings.comment_lines  # follows each header
+        self._settings_lines = len(self._preface)
+        self._preface += _remarks(shared)
+        self._next_preface = 0
         self._reported = 0  # the alarms that stand as far as the host knows
         self._pending = 0  # those whose beginning it has yet to hear of
         self._reported_irregular = False
         self._alarm_reminded = self._calibration_reminded = shared.uptime.tick
         self._switch(shared.settings.serial)
-
-    def state_settings(self) -> None:
-        """Say them at the next tick, and after each header."""
-        self._preface = self._shared.settings.comment_lines
-        self._settings_lines = len(self._preface)
-        self._preface += _remarks(self._shared)
-        self._next_preface = 0
 
     def show(self, reading: "Reading") -> None:
         text, uptime = self._text, self._shared.uptime

@@ -13,6 +13,7 @@ from micropython import const
 
 from vitals.reading import HELD_HR, MOTION, NO_FINGER, NO_PULSE, SATURATED, SETTLING
 
+from .. import sensors
 from ..rows import NO_SENSOR, STANDBY
 from ..ticks import between
 from .agc import APPLY, EMPTY, LOCKED, Agc
@@ -100,11 +101,8 @@ class States:
         elif state == _STANDBY:
             self.sensor.read_status()
             self._start_waiting()
-        elif self._locked_light:  # the fault broke into a measurement, so the finger may still be there
-            self._start_adjusting(SETTLING, searching=False)
         else:
-            self.sensor.reset()
-            self._start_waiting()
+            self._serve_fault()
 
     def fail(self) -> None:
         self.ring.skip(LOST)
@@ -116,6 +114,18 @@ class States:
         self.served = self._heard = self._entered = self._board.ticks_ms()
         if state < _ADJUSTING:
             self.finger = False
+
+    def _serve_fault(self) -> None:
+        found = sensors.find(self._board)
+        if found not in sensors.NAMES:
+            raise OSError(f"the {found.upper()} is not supported" if found else "no sensor answers")
+        if found != self.sensor.name:
+            self._board.restart()  # a heap that is in use has no room to compile another driver
+        elif self._locked_light:  # the fault broke into a measurement, so the finger may still be there
+            self._start_adjusting(SETTLING, searching=False)
+        else:
+            self.sensor.reset()
+            self._start_waiting()
 
     # Wait for a finger
 

@@ -70,7 +70,7 @@ class Messages:
 
     def _reason(self, status: int) -> "tuple[bytes, ...]":
         reading, alarms = self._shared.reading, self._shared.alarms.active
-        if self._shared.has_max30100:
+        if status == NO_SENSOR and self._shared.has_max30100:
             return words.MAX30100
         if reading.too_slow or reading.too_fast:
             return words.TOO_SLOW if reading.too_slow else words.TOO_FAST
