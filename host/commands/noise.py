@@ -1,9 +1,10 @@
 """Measure the sensor's noise from a recording of a still target.
 
 Fix a white card rigidly over the sensor and record 30 s or more. This prints each channel's RMS
-noise and SNR beside what Renesas' noise note expects, any flicker or vibration, and the noise
-compensation constant. Recordings at several levels or averages also give your own fit of the
-note's model, RMS = (21 + 0.00028 x counts) / averages^0.4.
+noise and SNR beside what is expected of the chip, any flicker or vibration, and the noise
+compensation constant. Recordings at several levels or averages also give your own fit of
+Renesas' model, RMS = (21 + 0.00028 x counts) / averages^0.4. Maxim gives no such model, so a
+MAX30102 is compared with what public logs of it show, RMS = 24 / averages^0.5.
 
   oximeter noise card.csv --plot card.png --write
   oximeter noise x1.csv x4.csv x16.csv --averages 1,4,16
@@ -16,17 +17,19 @@ from collections.abc import Iterable
 import numpy as np
 from tqdm import tqdm
 
+from oximeter import sensors
 from vitals import Config
 
 from ..calibration import settings_flags
 from ..errors import UserError, note, printable
 from ..logs import Sample, add_log_arguments, open_log
-from ..noise.spectrum import LOW_HZ, NOTE, PULSE_BAND_HZ, WIDE_BAND_HZ, Channel, fit_model
+from ..noise.spectrum import LOW_HZ, MAX30102_LOGS, NOTE, PULSE_BAND_HZ, WIDE_BAND_HZ, Channel, fit_model
 from ..studies import Floats
 
 _SHORTEST_S = 5
 _MOST_SAMPLES = 1_000_000
 _MOST_TONES = 4
+_CHIPS = {"ob1203": (NOTE, 1600), "max30102": (MAX30102_LOGS, 400)}  # and the firmware's conversions a second
 _ROW = "{:<8}{:>8}{:>11}{:>9}{:>8}{:>6}{:>6}{:>11}{:>10}"
 
 
@@ -43,11 +46,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--averages",
         type=_averages,
         metavar="N[,N...]",
-        help="conversions per sample, for all files or for each (default: 16, or 32 at 50 samples/s, "
-        "as the firmware)",
+        help="conversions per sample, for all files or for each (default: as the firmware, which "
+        "at 100 samples/s takes 16 on an OB1203 and 4 on a MAX30102)",
     )
     parser.add_argument(
-        "--gain", type=float, choices=(1, 1.5, 2, 4), default=1, help="the sensor's gain (default: 1)"
+        "--gain", type=float, choices=(1, 1.5, 2, 4), default=1, help="an OB1203's gain (default: 1)"
+    )
+    parser.add_argument(
+        "--sensor", choices=sensors.NAMES, help="the chip (default: the recording's, else ob1203)"
     )
     parser.add_argument("--plot", metavar="PNG", help="draw the spectrum")
     settings_flags.add_settings_arguments(parser, "noise_counts")
@@ -81,14 +87,17 @@ def _read(path: str, averages: int | None, args: argparse.Namespace) -> list[Cha
         raise UserError(
             f"{path}: {len(counts) / log.rate_hz:.1f} s is too short; noise needs {_SHORTEST_S} s"
         )
-    averages = averages or (32 if round(log.rate_hz) == 50 else 16)
+    sensor = args.sensor or (log.settings.sensor if log.settings else sensors.NAMES[0])
+    model, conversion_hz = _CHIPS[sensor]
+    averages = averages or conversion_hz // (50 if round(log.rate_hz) == 50 else 100)
+    gain = args.gain if model is NOTE else 1
     channels = []
     for name, samples in zip(("IR", "red")[: 1 + log.has_red], counts.T, strict=False):
         if np.ptp(samples) == 0:
             raise UserError(f"{path}: {name} is {samples[0]:g} throughout: clipped, or not measured")
         if samples.mean() <= 0:
             raise UserError(f"{path}: {name} has lost its level; noise needs the sensor's raw counts")
-        channels.append(Channel(name, samples, log.rate_hz, averages, args.gain))
+        channels.append(Channel(name, samples, log.rate_hz, averages, gain, model))
     return channels
 
 
@@ -122,7 +131,8 @@ def _print_report(path: str, channels: list[Channel]) -> None:
     first = channels[0]
     print(
         f"{printable(path)}: {len(first.samples) / first.rate_hz:.0f} s at {first.rate_hz:.4g} samples/s; "
-        f"the model is for {first.averages} averages at gain {first.gain:g}"
+        f"the model is for {first.averages} averages "
+        + (f"at gain {first.gain:g}" if first.model is NOTE else "on a MAX30102")
     )
     print(_ROW.format("Channel", "Level", "Band, Hz", "RMS", "SNR", "Bits", "dB", "Model RMS", "Model dB"))
     for channel in channels:
@@ -143,14 +153,19 @@ def _print_report(path: str, channels: list[Channel]) -> None:
 
 
 def _print_fit(channels: list[Channel]) -> None:
+    if len({channel.model for channel in channels}) > 1:
+        print("No fit of the model: the recordings are of different chips.")
+        return
     model, has_line, has_exponent = fit_model(channels)
+    expected = channels[0].model
+    source = "the note" if expected is NOTE else "public logs"
     if has_line:
         print(
             f"One conversion: RMS = {model.floor:.1f} + {model.slope:.6f} x counts "
-            f"(the note: {NOTE.floor} + {NOTE.slope:.5f} x counts)"
+            f"({source}: {expected.floor} + {expected.slope:.5f} x counts)"
         )
     if has_exponent:
-        print(f"Averaging: SNR grows as averages^{model.exponent:.2f} (the note: {NOTE.exponent})")
+        print(f"Averaging: SNR grows as averages^{model.exponent:.2f} ({source}: {expected.exponent})")
     if not has_line and not has_exponent:
         print(
             "No fit of the model: vary the level by a factor of 2 or more, or the averages, each by itself."

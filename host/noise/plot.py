@@ -9,7 +9,7 @@ from matplotlib.ticker import LogLocator
 
 from ..errors import printable
 from ..plots.bench import BLUE, RED, save
-from .spectrum import LOW_HZ, NOTE, PULSE_BAND_HZ, WIDE_BAND_HZ, Channel
+from .spectrum import LOW_HZ, PULSE_BAND_HZ, WIDE_BAND_HZ, Channel
 
 _CHANNEL_COLOURS = {"IR": "#3b3f6b", "red": RED}
 _MOST_SPECTRA = 4
@@ -50,17 +50,15 @@ def _draw_spectrum(axes: Axes, channels: list[Channel]) -> None:
 
 def _draw_noise_law(axes: Axes, channels: list[Channel]) -> None:
     levels = np.linspace(0, 2**18, 2)
-    for averages, gain in sorted({(channel.averages, channel.gain) for channel in channels}):
+    for averages, gain, model in sorted({(c.averages, c.gain, c.model) for c in channels}):
         same = [channel for channel in channels if channel.averages == averages]
         whole_band = [
-            c.rms(WIDE_BAND_HZ) / c.expected_rms(WIDE_BAND_HZ) * NOTE.rms(c.level, averages, gain)
+            c.rms(WIDE_BAND_HZ) / c.expected_rms(WIDE_BAND_HZ) * model.rms(c.level, averages, gain)
             for c in same
         ]
         (dots,) = axes.plot([c.level for c in same], whole_band, "o", label=f"averages: {averages}")
-        axes.plot(levels, [NOTE.rms(x, averages, gain) for x in levels], "--", color=dots.get_color())
-    axes.set(
-        title="Every recording; the note's model is dashed", xlabel="Level, counts", ylabel="RMS, counts"
-    )
+        axes.plot(levels, [model.rms(x, averages, gain) for x in levels], "--", color=dots.get_color())
+    axes.set(title="Every recording; the model is dashed", xlabel="Level, counts", ylabel="RMS, counts")
     axes.set_ylim(bottom=0)
     axes.legend(frameon=False)
 

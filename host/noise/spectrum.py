@@ -32,6 +32,8 @@ class Model(NamedTuple):
 
 
 NOTE = Model(21, 0.00028, 0.4)
+# Maxim gives no figure. This is the middle of the 5 to 27 counts that public logs show at four averages.
+MAX30102_LOGS = Model(24, 0, 0.5)
 
 
 class Tone(NamedTuple):
@@ -43,12 +45,15 @@ class Tone(NamedTuple):
 class Channel:
     """One LED's samples."""
 
-    def __init__(self, name: str, samples: Floats, rate_hz: float, averages: int, gain: float) -> None:
+    def __init__(
+        self, name: str, samples: Floats, rate_hz: float, averages: int, gain: float, model: Model = NOTE
+    ) -> None:
         self.name = name
         self.samples = samples
         self.rate_hz = rate_hz
         self.averages = averages
         self.gain = gain
+        self.model = model
         self.level = float(samples.mean())
         segment = min(round(_SEGMENT_S * rate_hz), len(samples))
         self._segments = max(1, 2 * len(samples) // segment - 1)
@@ -64,10 +69,10 @@ class Channel:
         hertz, density = self._fine
         return float(np.sqrt(density[(hertz >= LOW_HZ) & (hertz <= high_hz)].sum() * hertz[1]))
 
-    def expected_rms(self, high_hz: float, model: Model = NOTE) -> float:
+    def expected_rms(self, high_hz: float, model: Model | None = None) -> float:
         """The model's noise, taken as white, in the same band."""
         share = (self.top(high_hz) - LOW_HZ) / (self.rate_hz / 2 - LOW_HZ)
-        return model.rms(self.level, self.averages, self.gain) * share**0.5
+        return (model or self.model).rms(self.level, self.averages, self.gain) * share**0.5
 
     def mean_deviation(self) -> float:
         """The noise as the SpO2 algorithm sees it: an 80 ms mean, less a centred 640 ms mean."""
@@ -108,7 +113,7 @@ def _likely_cause(hertz: float, rate_hz: float) -> str:
 def fit_model(channels: list[Channel]) -> tuple[Model, bool, bool]:
     """The model that fits best, and whether the channels settle its line and its exponent.
 
-    What they do not settle keeps the note's value, but for a common scale on floor and slope.
+    What they do not settle keeps the value in the chip's model, but for a common scale on floor and slope.
     """
     levels = np.array([channel.level / channel.gain for channel in channels])
     averages = np.array([channel.averages for channel in channels])
@@ -120,8 +125,10 @@ def fit_model(channels: list[Channel]) -> tuple[Model, bool, bool]:
     measured = np.log([channel.rms(WIDE_BAND_HZ) for channel in channels])
 
     def model(scales: Floats) -> Model:
-        floor, slope, exponent = np.multiply(NOTE, scales[[0, 1 if has_line else 0, 2]]).tolist()
-        return Model(floor, slope, exponent if has_exponent else NOTE.exponent)
+        expected = channels[0].model
+        slope = NOTE.slope * scales[1] if has_line else expected.slope * scales[0]  # the chip's may be 0
+        exponent = expected.exponent * (scales[2] if has_exponent else 1)
+        return Model(float(expected.floor * scales[0]), float(slope), float(exponent))
 
     def misfit(scales: Floats) -> Floats:
         return np.log([channel.expected_rms(WIDE_BAND_HZ, model(scales)) for channel in channels]) - measured

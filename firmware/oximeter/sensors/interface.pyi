@@ -40,7 +40,7 @@ class Sensor(Protocol):
         """Turn the LEDs off."""
 
     def read_status(self) -> int:
-        """Called while idle, to notice a chip that has gone."""
+        """Called while idle, to notice a chip that has gone. It releases INTB."""
 
     # Finding a finger. A proximity reading has 16 bits, and is about 55,000 for a usual finger.
     last_proximity: int  # as has_moved() last saw it; -1 before the first
