@@ -118,7 +118,8 @@ def _draw_alarms(axes: Axes, night: Night) -> None:
 
 
 def _line_style(night: Night, seconds: int) -> dict[str, Any]:
-    return {"linewidth": 0.5 if seconds > _CLOSE_UP_S else 1.2, "marker": "." if night.is_spot_checks else ""}
+    dots = {"marker": ".", "clip_on": False} if night.is_spot_checks else {}
+    return {"linewidth": 0.5 if seconds > _CLOSE_UP_S else 1.2, **dots}
 
 
 def _draw_spo2(axes: Axes, night: Night, dips: list[Dip], start: int, end: int) -> None:
@@ -219,9 +220,7 @@ def _draw_close_up(spo2: Axes, pulse: Axes, whole_night: Axes, night: Night, dip
     for axes in (spo2, pulse):
         _time_axis(axes, night.clock_s, start, end, _MOST_TICKS // 2)
     spo2.tick_params(labelbottom=False)
-    spo2.set_title(
-        f"The {'ten minutes with the largest dips' if dips else 'lowest ten minutes'} (framed above)"
-    )
+    spo2.set_title("The worst ten minutes (framed above)")
     pulse.set_xlabel("hours and minutes from the start" if night.clock_s is None else "time of day")
     whole_night.axvspan(start, end, fill=False, edgecolor=_INK, linewidth=0.7)
 
