@@ -43,6 +43,7 @@ class Night:
     calibration: str = "calibration not stated in the file"
     alarms: list[Alarm] | None = None  # None if the file is of a kind that keeps none
     undated_start: time | None = None  # for a file that tells the time of day, but not the day
+    sensor: str | None = None  # the chip, in our own files
 
     @classmethod
     def of_rows(cls, name: str, t_s: Floats, numbers: Floats, moving: Flags | None) -> "Night":

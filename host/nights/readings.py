@@ -66,20 +66,21 @@ def heed_comments(source: Source, night: Night, comments: list[Line], lines: lis
                 night.set_start(datetime.fromisoformat(start[1]), t_s[0])
         if text.startswith("# damaged: "):
             source.note(text.removeprefix("# "))
-    night.calibration = _calibration(source, texts) or night.calibration
+    _heed_settings(source, night, texts)
     seconds = [*np.round(t_s - t_s[0]).astype(int).tolist(), len(night.spo2)]
     rows_after = np.searchsorted(lines, [line for line, _ in comments])
     alarms = _alarms(zip(texts, (seconds[row] for row in rows_after), strict=True), len(night.spo2))
     night.alarms = alarms if alarms or _is_downloaded(comments) else None
 
 
-def _calibration(source: Source, comments: list[str]) -> str | None:
+def _heed_settings(source: Source, night: Night, comments: list[str]) -> None:
+    if any("SpO2 is uncalibrated" in line for line in comments):
+        night.calibration = "uncalibrated"
     try:
         if settings := from_comments(comments):
-            return calibration_kind(settings)
+            night.sensor, night.calibration = settings.sensor, calibration_kind(settings)
     except UserError as error:
         source.note(str(error))
-    return "uncalibrated" if any("SpO2 is uncalibrated" in line for line in comments) else None
 
 
 def _alarms(timed_comments: Iterable[tuple[str, int]], end_s: int) -> list[Alarm]:

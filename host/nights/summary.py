@@ -81,6 +81,7 @@ class Summary:
     respiration: Range | None
     motion_share: float | None
     alarms: list[TimedAlarm] | None = None
+    sensor: str | None
     calibration: str
 
 
@@ -100,6 +101,7 @@ def summarise(night: Night, dips: list[Dip] | None) -> Summary:
         pulse=_range(night.hr),
         respiration=_range(night.rr),
         motion_share=None if night.motion is None else round(float(night.motion.mean()), 4),
+        sensor=night.sensor,
         calibration=night.calibration,
     )
     below = int((spo2 < 90).sum()), int((spo2 < 88).sum())
@@ -192,7 +194,7 @@ def in_words(summary: Summary, clock_s: int | None = None) -> dict[str, str]:
         and f"{summary.pulse_rises_per_hour:.1f} an hour ({summary.pulse_rises} in all)",
         "Respiration": _range_in_words(summary.respiration),
         "Lost to motion": "not stated in the file" if share is None else f"{share:.1%} of the night",
-        "Device": summary.calibration,
+        "Device": (f"{summary.sensor.upper()}, " if summary.sensor else "") + summary.calibration,
         "Alarms": "not known" if summary.alarms is None else str(len(summary.alarms) or "none"),
     }
     return {label: str(words) for label, words in lines.items() if words}

@@ -18,6 +18,7 @@ _TIME_OF_DAY = re.compile(
 )
 _TWO_FIELDS = re.compile(r"(?<![\d:+])(\d{1,3}):(\d\d)(?![\d:]|[.,]\d)")
 _UNIX_TIMES = (1e9, 4e9)  # the years 2001 to 2096
+_SPREADSHEET_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
 _LEAST_STEP_MS = 100  # as seconds, such a step would be too slow for any oximeter
 _DATE = re.compile(
     r"\d{1,4}([-/.] ?)\w{1,9}\1\d{1,4}\.?|\d{4}[年년].*|(?=.*[^\W\d]{3})(?=.*\d\W).*\b20\d\d\b.*"
@@ -82,6 +83,8 @@ def read_times(
     unit_s = time_unit(name) or _guess_unit(source, name, known)
     if unit_s == DAY_S and known.max() <= 1:  # a time of day, which wraps at midnight
         values[np.isfinite(values)] = np.unwrap(known, period=1)
+    if unit_s == DAY_S and int(known[0]) in _SPREADSHEET_DAYS:
+        return values * unit_s, datetime(1899, 12, 30)
     return values * unit_s, None
 
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from .cells import CLOCK, is_empty, is_value
+from .cells import CLOCK, is_clock, is_empty, is_value
 
 Line = tuple[int, str]
 Row = tuple[int, str, list[str]]  # line number, the serial monitor's time stamp or "", cells
@@ -15,7 +15,7 @@ _DELIMITERS = ("\t", ";", ",", "|", None)  # None is any run of spaces
 _SAMPLE_LINES = 200
 # `12:00:01.234 -> `, `[12:00:01.234] `, or a bare time and a space before comma-separated cells.
 _STAMP = re.compile(
-    rf"\s*(?:\[({CLOCK})\](?![,;]):?|({CLOCK})(?: ?-?>|: | - | (?=(?:[^\s,;]+[,;] ?)+[^\s,]+$))) ?"
+    rf"\s*(?:\[({CLOCK})\](?![,;]):?|({CLOCK})(?: ?-?>|: | - | (?![AP]M\b)(?=(?:[^\s,;]+[,;] ?)+[^\s,]+$))) ?"
 )
 _WRAPPED = re.compile(r"""\s*(?:b?'([^']*?)(?:\\r)?(?:\\n)?'|\(([^()]*)\)|\[([^][]*)\]|"([^"]*)")\s*""")
 _SPACED_CELL = re.compile(rf""""[^"]*"|'[^']*'|{CLOCK}(?!\S)|\S+(?: [\[(][^\s\d]+[\])])?""")
@@ -173,8 +173,10 @@ def read_cells(head: list[Line], rest: Iterator[Line], is_known: Callable[[str],
     start = _first_data([cells for _, _, cells in _cells(head, delimiter, stamped, wrapped)], split, width)
     filled = max(_filled(cells) for cells in split if len(cells) == width)
     header = _find_header(texts[:start], delimiter, filled, is_known)
-    if header:  # rows that leave out their last, empty cells are data too
-        while start - 1 > header[0] and is_value((split_cells(texts[start - 1], delimiter) or [""])[0]):
-            start -= 1
+    while header and start - 1 > header[0]:  # rows with a word for a number, or too few cells, are data too
+        above = split_cells(texts[start - 1], delimiter) or [""]
+        if not (is_value(above[0]) or any(map(is_clock, above[:2]))):
+            break
+        start -= 1
     rows = _cells((line for part in (head[start:], rest) for line in part), delimiter, stamped, wrapped)
     return Table(header[1] if header else None, width, delimiter, texts[:start], rows)

@@ -52,6 +52,7 @@ def table(header="t_s,spo2,hr", row="{t},{spo2},60", step=1, spo2=SPO2, start=ST
             t=t,
             day=(0.98 + t / 86400) % 1,
             ms=1000 * t,
+            serial=46037 + (85200 + t) / 86400,
             unix=round(START.timestamp()) + t,
             at=start + timedelta(seconds=t),
             spo2=spo2[t],
@@ -92,6 +93,8 @@ FORMS = {
         .replace("AM", "a. m."),
         START,
     ),
+    "spaces": (table("Date, Time, SpO2, PR", "{at:%m/%d/%Y, %I:%M:%S %p}, {spo2}, 60", 4), START),
+    "a spreadsheet's dates": (table("time,spo2,hr", "{serial:.9f},{spo2},60", 4), START),
     "year first": (table("time,spo2,hr", "{at:%y/%m/%d %H:%M:%S},{spo2},60", 4), START),
     "one date for all": (table("date,time,spo2,hr", "2026-01-15,{at:%H:%M:%S},{spo2},60", 4), START),
     "unix": (table("epoch,spo2,hr", "{unix},{spo2},60", 4), START),
@@ -155,6 +158,11 @@ def test_the_advice_of_a_refusal_works(report, text, advice):
     assert advice in report(text, status=1)
     summary = report(text, *advice.split())
     assert {name: summary[name] for name in FIGURES} == FIGURES and summary["pulse"]["mean"] == 60
+
+
+def test_words_in_the_first_rows_are_a_gap(report):
+    summary = report(table("Date,Time,SpO2,PR", "{at:%m/%d/%Y,%T},{spo2},60").replace(",96,", ",off,", 100))
+    assert summary["start"] == START.isoformat() and "100 values of spo2" in report.notes
 
 
 def test_no_column_is_chosen_or_dropped_in_silence(report):
