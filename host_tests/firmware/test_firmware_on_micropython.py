@@ -18,7 +18,7 @@ from vitals import Vitals
 
 RIG = [
     *(ROOT / f"host_tests/support/fake_{part}.py" for part in ("pico", "bluetooth")),
-    *(ROOT / f"boards/virtual/{part}.py" for part in ("bus", "chip", "clock", "oled")),
+    *(ROOT / f"boards/virtual/{part}.py" for part in ("bus", "chip", "clock", "max_chip", "oled")),
 ]
 MAIN = "from oximeter import app, settings; from oximeter_boards import open_board; "
 MAIN += "app.run(open_board(), settings.load('settings.json'))"
@@ -212,3 +212,19 @@ def test_nothing_is_allocated_while_measuring(tmp_path, board, settings):
     assert "finger off" in output and "# stopped" in output and "restarting" not in output
     assert ("Bluetooth connected" in output) == ("bluetooth" in settings) and "has stopped" not in output
     assert any(",72." in line for line in output.splitlines()) and summary(output)
+
+
+def test_nothing_is_allocated_on_a_max30102_either(tmp_path, board):
+    events = """
+from max_chip import MaxChip
+pico.chip = MaxChip(pico.clock, pico.finger, pico.noise)
+pico.bus = pico.Bus(pico.clock, {0x57: pico.chip, 0x3C: pico.oled}, 400_000)
+pico.chip.speed = 1.03
+pico.set_at(0.5, pico.State, "locked", True)
+pico.clock.at(9, lambda: pico.clock.advance(500_000))
+pico.set_at(12, pico.finger, "light", 0.005)
+pico.set_at(13, pico.finger, "light", 0.1)
+"""
+    output = run_on_wasm(script(tmp_path, board, {}, events, seconds=15), board)
+    assert "finger off" in output and "# stopped" in output and "restarting" not in output
+    assert re.search(r",7[12]\.\d,95\.\d,", output) and summary(output)

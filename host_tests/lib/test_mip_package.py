@@ -15,7 +15,7 @@ from oximeter_host.install.sources import ROOT, modules_of
 
 PACKAGE_JSON = ROOT / "package.json"
 
-# An OB1203 reduced to a memory, whose FIFO always holds one IR and one red word.
+# Either chip reduced to a memory, whose FIFO always holds one IR and one red word.
 FAKE_MACHINE = """
 import sys
 class time:
@@ -26,6 +26,7 @@ class I2C:
     def __init__(self, number, scl, sda):
         self.memory = bytearray(256)
         self.memory[0x35:0x37] = b"\\x0a\\x42"
+        self.memory[0xFF] = 0x15
         self.scan = None
     def writeto(self, address, data, stop=True):
         self.at = data[0]
@@ -33,6 +34,9 @@ class I2C:
     def readfrom_mem_into(self, address, register, buffer):
         self.at = register
         fixed = {0x38: b"\\x02\\x00\\x00", 0x3B: b"\\x40\\x0d\\x03\\xa0\\x86\\x01"}
+        if address == 0x57:
+            self.memory[0x09] &= 0x3F  # the reset is over
+            fixed = {0x00: b"\\0\\0\\0\\0\\x01\\0\\0", 0x07: b"\\x01\\x86\\xa0\\x03\\x0d\\x40"}
         buffer[:] = fixed.get(self.at, self.memory[self.at :])[: len(buffer)]
 """
 
@@ -96,8 +100,9 @@ def test_the_algorithm_example_finds_its_pulse(run_example):
     assert spo2 == pytest.approx(118 - 48 * 0.5, abs=1)
 
 
-def test_the_driver_example_prints_samples(run_example):
-    assert set(run_example("ob1203_micropython.py")) == {"200000 100000"}
+@pytest.mark.parametrize("chip", ["ob1203", "max30102"])
+def test_a_driver_s_example_prints_samples(run_example, chip):
+    assert set(run_example(f"{chip}_micropython.py")) == {"200000 100000"}
 
 
 if __name__ == "__main__":

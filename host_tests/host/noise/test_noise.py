@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 import pytest
+from device import Device
 
 from ob1203 import OB1203, Ppg
 from oximeter_boards.virtual import ModelFinger, StillTarget, VirtualBoard
@@ -158,3 +159,11 @@ def test_an_led_step_is_not_noise(noise, tmp_path):
 )
 def test_errors_name_the_cause(noise, counts, flags, cause):
     assert cause in noise(save("card.csv", counts), *flags, status=1).err.splitlines()[-1]
+
+
+def test_a_max30102_s_recording_is_compared_with_that_chip_s_noise(noise, tmp_path):
+    device = Device(StillTarget(), {"serial": "raw", "display": "none"}, sensor="max30102").run(20)
+    (tmp_path / "card.csv").write_text(device.text)
+    out = noise("card.csv").out
+    _, rms, *_, model_rms, _ = row(out, "red", "0.3-50")
+    assert "4 averages on a MAX30102" in out and (rms, model_rms) == pytest.approx((12, 12), rel=0.1)

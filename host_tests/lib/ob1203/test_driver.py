@@ -234,3 +234,11 @@ def test_light_and_colour(board, sensor):
     sensor.start(Ppg())
     with pytest.raises(ValueError, match="during PPG"):
         Light(sensor)
+
+
+def test_the_released_modules_still_import():
+    from ob1203.modes import Ppg as ReleasedPpg
+    from ob1203.registers import SensorError as ReleasedError
+    from ob1203.sensor import OB1203 as RELEASED
+
+    assert (ReleasedPpg, ReleasedError, RELEASED) == (Ppg, SensorError, OB1203)
