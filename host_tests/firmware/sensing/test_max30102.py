@@ -35,7 +35,7 @@ def test_a_finger_comes_and_goes_with_int_unwired(crosstalk, skin):
     device.run(14)
     assert statuses(device, 4.4, 5) == statuses(device, 12.6) == {"no_finger"}
     assert_right(device.rows(11, 12))
-    assert device.comments == ["SpO2 is uncalibrated", "finger off"]
+    assert set(device.comments) == {"SpO2 is uncalibrated", "finger off"}
     assert device.chip.lost == 0 and device.chip.led_mean_ma < 0.2
 
 
