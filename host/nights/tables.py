@@ -20,6 +20,8 @@ _MOST_ROWS = 2_000_000
 _MOST_COMMENTS = 100_000
 _JITTER_S = 2  # rows may be this far out of order
 _OUR_COMMENT = re.compile(r"# (oximeter|start:|settings|alarm|damaged:|SpO2 is|calibration)")
+_UNIX_TIME = re.compile(r"1\d{9}(\d{3})*(\.\d+)?")
+_TIME_PARTS = {"year": "", "month": "-", "day": "-", "hour": " ", "minute": ":", "second": ":"}
 _USUAL = {"spo2": (80, 100), "hr": (35, 200)}  # medians, for advice only
 
 
@@ -37,6 +39,7 @@ def read_night_table(source: Source, options: Options | None = None) -> Night | 
         options = Options()
     elif not (table := read_cells(head, lines, lambda name: bool(kind_of(name)))):
         raise source.error("found no rows of numbers")
+    table = _with_whole_times(table)
     rows = (row for row in table.rows if row[2])
     sample = list(islice(rows, _SAMPLE_ROWS))
     names = table.names or [f"column {at + 1}" for at in range(table.width)]
@@ -73,6 +76,22 @@ def _lines(source: Source, comments: list[Line]) -> Iterator[Line]:
             comments.append((number, text))
 
 
+def _with_whole_times(table: Table) -> Table:
+    """Make a last column `time` of the columns Hour, Minute and Second, and of any for the date."""
+    names = [name.lower().removesuffix("s") for name in table.names or ()]
+    if not {"hour", "minute", "second"} <= set(names):
+        return table
+    parts = [(mark, names.index(part)) for part, mark in _TIME_PARTS.items() if part in names]
+
+    def whole(cells: list[str]) -> str:
+        return "".join(mark + cells[at].strip().zfill(2) for mark, at in parts if at < len(cells))
+
+    rows = (
+        (number, stamp, cells and [*cells[: len(names)], whole(cells)]) for number, stamp, cells in table.rows
+    )
+    return table._replace(names=[*(table.names or ()), "time"], rows=rows)
+
+
 def _find_columns(
     source: Source, table: Table, names: list[str], sample: list[Row], given: dict[str, str]
 ) -> dict[str, int] | None:
@@ -88,8 +107,10 @@ def _find_columns(
     for at, cells in enumerate(by_column):
         if at in running and (kinds[at] == "time" or "time" not in [kinds[other] for other in running]):
             kinds[at] = "time"
-        elif is_date(cells[len(cells) // 2]):
+        elif is_date(cells[len(cells) // 2]) and (running or kinds[at] != "time"):
             kinds[at] = "date"
+        elif not running and "time" not in kinds and _UNIX_TIME.fullmatch(cells[-1].strip()):
+            kinds[at] = "time"
         elif running and kinds[at] == "time":  # a count of seconds tells less than a clock
             kinds[at] = "index"
     columns = choose_columns(source, names, kinds, given)
@@ -138,9 +159,10 @@ def _read_columns(
             column.append(row[at] if at < len(row) else "")
     times, dates = cells.get("time", stamps), cells.get("date")
     middle = len(times) // 2
-    if is_date(times[middle]):  # the clock before it has passed for a serial monitor's stamp
-        times, dates = stamps, times
-    if dates and has_clock(times[middle], alone=True):
+    if stamps[middle] and times is not stamps and len(set(times)) <= LONGEST_DAYS:
+        # In `23:10:04 15/01/2026`, the clock has passed for a serial monitor's stamp.
+        times = [f"{stamp} {rest}" for stamp, rest in zip(stamps, times, strict=True)]
+    if dates and (has_clock(times[middle], alone=True) or is_date(times[middle])):  # as 23.10.04 seems to be
         times = [f"{day} {time}" for day, time in zip(dates, times, strict=True)]
     return numbers, dict.fromkeys((*RANGES, "status"), [""] * len(numbers)) | cells | {"time": times}
 
@@ -148,7 +170,7 @@ def _read_columns(
 def _time_order(source: Source, t_s: Floats, numbers: list[int]) -> np.ndarray:
     """The rows that have a time, oldest first."""
     rows = np.flatnonzero(np.isfinite(t_s))
-    if len(rows) * 2 <= len(t_s):
+    if len(rows) * 2 <= len(t_s) or len(rows) > 2 and not np.ptp(t_s[rows]):
         raise source.error(
             "found no column of times; name it with --columns time=NAME, "
             "or give the rows in a second, as in --rate 0.5 for a row every 2 s"

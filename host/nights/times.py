@@ -12,11 +12,12 @@ from ..logs import Source, clock_seconds, number_parser, time_unit
 from .night import DAY_S, Floats
 
 _TIME_OF_DAY = re.compile(
-    r"(?P<local>(?<![\d:])\d{1,3}:\d\d(?::\d\d)?(?:[.,]\d+(?![-/.\d]))?(?: ?[AP]M\b)?)"
-    r"(?:Z| ?UTC|[-+]\d\d:?\d\d)?",
+    r"(?P<local>(?<![\d:])\d{1,3}:\d\d(?::\d\d)?(?:[.,:]\d+(?![-/.\d]))?(?: ?[AP]M\b)?)"
+    r"(?:Z| ?UTC| ?[-+]\d\d:?\d\d)?",
     re.IGNORECASE,
 )
 _TWO_FIELDS = re.compile(r"(?<![\d:+])(\d{1,3}):(\d\d)(?![\d:]|[.,]\d)")
+_WITHOUT_COLONS = re.compile(r" *(20\d{6}[T_ ]?|.{6,}\d[T_ ]+)(\d\d)[-.]?(\d\d)[-.]?(\d\d) *")
 _UNIX_TIMES = (1e9, 4e9)  # the years 2001 to 2096
 _SPREADSHEET_DAYS = range(36_526, 73_051)  # the years 2000 to 2099
 _LEAST_STEP_MS = 100  # as seconds, such a step would be too slow for any oximeter
@@ -38,6 +39,9 @@ _MONTHS = {  # how their names begin in the larger European languages
     "Nov": "nov|ноя",
     "Dec": "d[eéi][cz]|дек",
 }
+_FILLERS = re.compile(
+    r"[年月日년월일]|\b(de|Uhr|[A-Z]{2,3}T)\b|г\.|\.(?!\d)|(?<=\d)T\b"
+)  # CET is a time zone
 _MOST_DATES = 1000
 _HOUR_S = 3600
 _SUMMER_TIME_MONTHS = (3, 4, 9, 10, 11)  # north and south
@@ -66,6 +70,8 @@ def read_times(
     source: Source, name: str, cells: list[str], delimiter: str | None
 ) -> tuple[Floats, datetime | time | None]:
     """Each cell in seconds, or NaN, and the local date and time of the second 0, as far as the cells tell."""
+    if _WITHOUT_COLONS.fullmatch(cells[len(cells) // 2]):
+        cells = [_WITHOUT_COLONS.sub(r"\1 \2:\3:\4", cell) for cell in cells]
     sample = cells[:: 1 + len(cells) // 200]
     if sum(map(has_clock, sample)) * 2 > len(sample):
         if not _lacks_seconds(source, name, cells):
@@ -194,9 +200,9 @@ def _read_dates(texts: list[str]) -> tuple[dict[str, date], bool]:
 
 def _date(text: str, day_first: bool, year_first: bool) -> date:
     """Raises ValueError unless the text has a whole date."""
-    text = re.sub(r"[年月日년월일]|\bde\b|г\.|\.(?!\d)", " ", text).strip(" T_,[]")
     for month, beginnings in _MONTHS.items():
         text = re.sub(rf"(?i)\b({beginnings})[^\W\d]*", month, text)
+    text = _FILLERS.sub(" ", text).strip(" _,[]")
     # With dots the day always comes before the month, and after a year it never does.
     day_first = (day_first or "." in text) and not (year_first or re.match(r"\d{4}", text))
     # Whatever the text leaves out is taken from the default, and then differs.
