@@ -1,7 +1,10 @@
 """The folder of the night log, on a file system that survives a power cut: littlefs, or a computer's."""
 
 import os
-import sys
+
+from micropython import const
+
+_IS_FOLDER = const(0x4000)
 
 
 class Disk:
@@ -9,6 +12,7 @@ class Disk:
 
     def __init__(self, folder: str) -> None:
         self._folder = folder
+        self._hidden_bytes = hidden_bytes() if hasattr(os, "ilistdir") else 0
 
     def __enter__(self) -> None:
         """Make the disk writable, or raise EROFS."""
@@ -24,10 +28,10 @@ class Disk:
         return os.listdir(self._folder)
 
     def free_bytes(self) -> int:
-        if sys.platform == "win32":  # the demo, where there is no statvfs
+        if not hasattr(os, "statvfs"):  # the demo, on Windows
             return __import__("shutil").disk_usage(self._folder).free
         sizes = os.statvfs(self._folder)
-        return sizes[1] * sizes[4]  # the size of a block, and how many are free
+        return sizes[1] * sizes[4] + self._hidden_bytes  # the size of a block, and how many are free
 
     def remove(self, name: str) -> None:
         os.remove(f"{self._folder}/{name}")
@@ -44,3 +48,23 @@ class Disk:
                 file.flush()
                 os.fsync(file.fileno())
         return True
+
+
+def hidden_bytes() -> int:
+    """Room that is free, though MicroPython's statvfs does not say so.
+
+    On littlefs it counts each folder twice, which for this firmware hides a sixth of a Pico W's disk.
+    """
+    _, block, blocks, _, free_blocks = os.statvfs(os.getcwd())[:5]
+    return max(0, blocks - _blocks_used(os.getcwd(), block) - free_blocks) * block
+
+
+def _blocks_used(folder: str, block: int) -> int:
+    """A folder takes two blocks, which also hold its smallest files."""
+    used = 2
+    for entry in os.ilistdir(folder):  # type: ignore[attr-defined]
+        if entry[1] == _IS_FOLDER:
+            used += _blocks_used(folder.rstrip("/") + "/" + entry[0], block)
+        elif entry[3] > block // 8:
+            used += entry[3] // block + 1
+    return used

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from ..errors import UserError
+from ..install.sources import folder_of
 from .link import BoardError, BoardLink
 
 _PARTIAL = "oximeter.part"  # every file is written here and then renamed, so none is ever half there
@@ -260,7 +261,10 @@ class BoardDisk:
 
     def space(self) -> tuple[int, int]:
         block, _, _, _, free_blocks, *_ = self._evaluate("os.statvfs(os.getcwd())")
-        return free_blocks * block, block
+        if self._board.runtime != "micropython":
+            return free_blocks * block, block
+        self._run((folder_of("oximeter_boards") / "disks.py").read_text())  # the firmware may not be there
+        return free_blocks * block + self._evaluate("hidden_bytes()"), block
 
     def _run(self, code: str) -> str:
         with _as_os_error():

@@ -26,6 +26,12 @@ _TERMINAL_CODES = re.compile(r"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]")  # C
 # Release 0.1.0 ran as `oximeter_linked`, and an update from it must not stop its watchdog's feeder either.
 _OURS_RAN = "'oximeter' in sys.modules or 'oximeter_linked' in sys.modules"
 _WATCHDOG_SETTING = "__import__('oximeter.settings').settings.load('settings.json').watchdog"
+# MicroPython cannot stop its watchdog, and the hard reset that does also wipes an RP2 chip's clock. So there
+# the ENABLE bit of the register WATCHDOG_CTRL is cleared. An ESP32's clock outlasts the reset.
+_STOP_RP2_WATCHDOG = """
+import machine, os
+machine.mem32[0x400D8000 if 'RP2350' in os.uname().machine else 0x40058000] &= ~(1 << 30)
+"""
 _SET_CLOCK = {
     "micropython": "import machine; machine.RTC().datetime(({0}, {1}, {2}, {6}, {3}, {4}, {5}, 0))",
     "circuitpython": "import rtc; rtc.RTC().datetime = ({0}, {1}, {2}, {3}, {4}, {5}, {6}, -1, -1)",
@@ -90,7 +96,7 @@ class BoardLink:
             self._serial.write(b"\r\x03")
             self._transport.exit_raw_repl()
             self._read_until(b">>> ", 2)
-            if self._watchdog_runs:  # only a hard reset stops it, but that drops the USB port
+            if self._watchdog_runs:  # a hard reset stops it, but drops the USB port
                 self._serial.write(b"import machine; machine.reset()\r")
                 with contextlib.suppress(OSError):
                     self._read_until(b"reset()\r\n", 2)
@@ -126,7 +132,9 @@ class BoardLink:
         self.runtime, ours = self.evaluate(f"(sys.implementation.name, {_OURS_RAN})")
         # A soft reset stops another program's timers and frees its pins. Our firmware tidies up by
         # itself, and on MicroPython it may leave a timer to feed the watchdog, which must live on.
-        if ours and self.runtime == "micropython":
+        if ours and self.evaluate("sys.platform") == "rp2":
+            self.run(_STOP_RP2_WATCHDOG)
+        elif ours and self.runtime == "micropython":
             with contextlib.suppress(BoardError):  # stopped before it had read its settings
                 self._watchdog_runs = self.evaluate(_WATCHDOG_SETTING)
         else:

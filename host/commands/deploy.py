@@ -22,7 +22,7 @@ from ..install.first_start import watch_first_start
 from ..install.payload import build_payload
 from ..install.runtimes import check_circuitpython, check_micropython, dotted, frozen_names
 from ..install.sources import PACKAGES, ROOT, board_names
-from ..install.sync import install
+from ..install.sync import install, nights_that_fit
 from ..install.wiring import Wiring, load_wiring
 from ..settings_file import NAME, board_warnings
 
@@ -53,6 +53,7 @@ def run(args: argparse.Namespace) -> None:
             raise UserError(
                 f"{board.disk.name} runs CircuitPython: mount its drive, and name that with --drive"
             )
+        _say(_room_for_nights(nights_that_fit(board.disk)))
         warnings = _settings_warnings(board.disk)
         if not board.link:
             _say("Copied. CircuitPython restarts by itself; `oximeter monitor` shows whether it runs.")
@@ -64,6 +65,13 @@ def run(args: argparse.Namespace) -> None:
             _say("Eject the drive before you unplug the board.")
     for warning in warnings:
         note(warning)
+
+
+def _room_for_nights(count: int) -> str:
+    if not count:
+        return "The disk has no room for the log of a whole night."
+    nights = "1 night" if count == 1 else f"{count} nights" if count < 100 else "100 nights or more"
+    return f"The disk has room for the log of {nights}, at 8 hours each."
 
 
 def _settings_warnings(disk: Disk) -> list[str]:

@@ -41,6 +41,8 @@ def watch_first_start(board: BoardLink, say: Callable[[str], object]) -> bool:
         elif line.startswith("# ") and text not in said:
             said.add(text)
             say(f"The board says: {text}")
+            if text.startswith("left out for lack of memory"):
+                say(f"It measures without them. To make room, {_advice('MemoryError', board)}.")
             if text.startswith("no sensor:"):  # CircuitPython opens no bus without the sensor's pull-ups
                 return False
     if in_traceback:

@@ -15,6 +15,8 @@ from dataclasses import dataclass, field
 
 from tqdm import tqdm
 
+from oximeter.outputs.log_format import NIGHT_BYTES, RESERVE_BYTES
+
 from ..board.disks import Disk, digest, explained
 from ..errors import UserError, note
 from .payload import Payload
@@ -41,6 +43,19 @@ def install(payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
     """Install and verify `payload`, telling the user through `say` of anything of theirs that it moves."""
     with explained(disk):
         _install(payload, disk, say)
+
+
+def nights_that_fit(disk: Disk) -> int:
+    """How many usual nights the disk holds, those on it included, before the log deletes the oldest."""
+    with explained(disk):
+        free, block = disk.space()
+        stored = disk.sizes(_NIGHTS).values()
+    room = sum(_whole_blocks(size, block or 1) for size in stored) if stored else -_FOLDER_BLOCKS * block
+    return max(0, free + room - RESERVE_BYTES) // NIGHT_BYTES
+
+
+def _whole_blocks(size: int, block: int) -> int:
+    return math.ceil(size / block) * block
 
 
 def _install(payload: Payload, disk: Disk, say: Callable[[str], object]) -> None:
@@ -112,14 +127,13 @@ def _check_room(plan: _Plan, disk: Disk, record_size: int) -> None:
     if not block:
         return  # a file system that does not tell
 
-    def stored(size: int) -> int:
-        return math.ceil(size / block) * block
-
-    sizes = [stored(len(data)) for data in plan.copy.values()]
+    sizes = [_whole_blocks(len(data), block) for data in plan.copy.values()]
     folders = {path.rpartition("/")[0] for path in plan.copy} - {""}
     new_folders = len(folders) - len(disk.inspect(*folders))
-    needed = sum(sizes) - sum(map(stored, plan.freed_sizes)) + new_folders * _FOLDER_BLOCKS * block
-    needed += max(sizes, default=0) + 2 * stored(record_size)  # a file and its replacement exist together
+    needed = sum(sizes) - sum(_whole_blocks(size, block) for size in plan.freed_sizes)
+    needed += new_folders * _FOLDER_BLOCKS * block
+    # A file and its replacement exist together.
+    needed += max(sizes, default=0) + 2 * _whole_blocks(record_size, block)
     if needed > free:
         short_kb = math.ceil((needed - free) / 1024)
         how = " (`oximeter download DIR --delete` moves its nights off it)" if disk.sizes(_NIGHTS) else ""

@@ -16,6 +16,10 @@ class _Os:
     def __getattr__(self, name):
         return (lambda: None) if name == "sync" else getattr(os, name)
 
+    def statvfs(self, path):
+        """A count of free blocks below 0 is negative on a board, and over 2**31 here."""
+        return [(number + 2**31) % 2**32 - 2**31 for number in os.statvfs(path)]
+
 
 class Storage:
     readonly = True
@@ -91,9 +95,8 @@ class Flash:
 
 
 def fill_until(free_bytes):
-    sizes = os.statvfs(_MOUNT)
     with open("filler", "wb") as file:
-        file.write(bytes(sizes[1] * sizes[4] - free_bytes))
+        file.write(bytes(Flash.disk.free_bytes() - free_bytes))
 
 
 def report(**facts):

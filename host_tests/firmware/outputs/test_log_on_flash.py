@@ -3,13 +3,16 @@
 import json
 import shutil
 import subprocess
+from pathlib import PurePosixPath
 
 import pytest
 from night_bench import wild
 from unix_port import find_micropython
 
 from oximeter_host.errors import UserError
+from oximeter_host.install.payload import build_payload
 from oximeter_host.install.sources import ROOT, folder_of
+from oximeter_host.install.wiring import load_wiring
 from oximeter_host.nights.stored import unpack
 
 on_both = pytest.mark.parametrize("kind", ["littlefs", "fat"])
@@ -110,6 +113,25 @@ report(erases=sum(wear), worst=max(wear), table=wear[0])
     print({name: report[name] for name in ("erases", "worst", "table")})
     assert report["erases"] < 800 and report["worst"] < 100
     assert kind != "fat" or report["table"] < 25
+
+
+def test_three_nights_fit_beside_the_firmware_on_a_pico_w_and_then_the_oldest_gives_way(run):
+    files = build_payload("micropython", load_wiring("pico"), mpy_version=6).files
+    sizes = {path: len(data) for path, data in files.items()} | {"record": 6000}
+    folders = sorted({str(folder) for path in sizes for folder in PurePosixPath(path).parents} - {"."})
+    script = f"""
+for folder in {folders}: os.mkdir(folder)
+for path, size in {sizes}.items():
+    with open(path, "wb") as file: file.write(bytes(size))
+disk = flash.mount()
+for _ in range(5):
+    bench = Bench(disk).play(8 * 3600)
+    print(json.dumps([bench.logging, os.listdir("nights")]))
+    bench.stop()
+"""
+    mornings = run("littlefs", 848, script)
+    assert all(logging for logging, _ in mornings)
+    assert len(mornings[2][1]) == 3 and len(mornings[4][1]) >= 3 and "0001.oxn" not in mornings[4][1]
 
 
 def test_the_heap_does_not_grow_over_a_week(run):

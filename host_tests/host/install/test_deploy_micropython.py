@@ -120,7 +120,7 @@ def test_a_board_that_fills_up_midway_says_so_and_does_not_measure(plug_in, monk
 
 def test_an_update_removes_the_first_releases_linked_and_moved_files_on_a_nearly_full_disk(plug_in):
     old = ["lib/oximeter_linked/__init__.mpy", "lib/oximeter_start/falls.mpy", "lib/oximeter/screen/live.mpy"]
-    files = dict.fromkeys([*old, "lib/vitals/wave.mpy", "lib/oximeter/settings.mpy"], bytes(40_000))
+    files = dict.fromkeys([*old, "lib/vitals/wave.mpy", "lib/oximeter/crash.mpy"], bytes(40_000))
     files["main.py"] = b"import oximeter_linked"
     record = {"version": 1, "wiring": "pico", "files": {path: [digest(data)] for path, data in files.items()}}
     new = payload.build_payload("micropython", load_wiring("pico"), 6).files
@@ -251,3 +251,32 @@ def test_listening_goes_on_when_the_port_comes_back_after_a_hard_reset(plug_in):
         assert board.read_line(0) is None
         board.send(b"\x04")
         assert "0.4,,,,,,no_finger" in iter(lambda: board.read_line(2), None)
+
+
+def test_the_room_that_deploy_counts_on_is_really_there(plug_in):
+    port = plug_in({f"lib/{name}/a": bytes(1000) for name in "abcdefghijklmnopqrst"}, blocks=145)
+    with connect(port) as board:
+        disk = BoardDisk(board)
+        free, block = disk.space()
+        assert sync.nights_that_fit(disk) == 3
+        board.run(f"with open('filler', 'wb') as file: file.write(bytes({free - 2 * block}))")
+        with pytest.raises(OSError, match="No space"):
+            disk.write("more", bytes(2 * block))
+
+
+@pytest.mark.parametrize(("chip", "register"), [("RP2040", 0x40058000), ("RP2350", 0x400D8000)])
+def test_an_rp2s_watchdog_is_stopped_without_the_reset_that_would_wipe_its_clock(plug_in, chip, register):
+    port = plug_in()
+    with connect(port) as board:
+        board.run(f"""
+import sys
+class Pico:
+    platform, machine, mem32 = "rp2", "Pico with {chip}", {{{register}: 0x47001234}}
+    uname = lambda *_: Pico
+    RTC = lambda *_: Pico
+    datetime = lambda *_: None
+    modules, implementation = sys.modules, sys.implementation
+for name in ("oximeter", "machine", "os", "sys"): Pico.modules[name] = Pico
+""")
+    with connect(port) as board:
+        assert board.evaluate("Pico.mem32") == {register: 0x07001234}

@@ -52,10 +52,19 @@ def watch(monkeypatch):
         ([HEADER, ROW, *CRASH[:1], "# ZeroDivisionError: divide by zero"], "with ZeroDivisionError"),
         ([HEADER, ROW, None, *CRASH, "# OSError: 5"], "stops at start"),
         ([NO_MEMORY, ">>> "], "with MemoryError"),
+        (["# too little memory: this board cannot run the oximeter"], "too little memory: deploy without"),
         ([HEADER, "# SpO2 is uncalibrated"], "no reading came from COM3"),
         ([], "no reading came from COM3"),
     ],
-    ids=["after slow imports", "after a reading", "as the watch ends", "no traceback", "hangs", "silent"],
+    ids=[
+        "slow imports",
+        "after a reading",
+        "as the watch ends",
+        "no traceback",
+        "too small",
+        "hangs",
+        "silent",
+    ],
 )
 def test_a_board_that_does_not_keep_running_is_an_error(watch, lines, words):
     with pytest.raises(UserError, match=words):
@@ -67,6 +76,13 @@ def test_a_sound_start_passes_on_each_remark_once(watch, row):
     board = Board([HEADER, "# sensor fault", row, "# sensor fault", row])
     assert watch(board) == (True, ["Starting it ...", "The board says: sensor fault"])
     assert not board.sent
+
+
+def test_what_was_left_out_is_said_with_a_remedy_that_suits_the_runtime(watch):
+    board = Board([HEADER, "# left out for lack of memory: motion, trend", ROW])
+    board.runtime = "circuitpython"
+    running, (_, left_out, remedy) = watch(board)
+    assert running and left_out.endswith("motion, trend") and "put MicroPython on" in remedy
 
 
 def test_a_silent_plotter_is_asked_for_readings_and_put_back(watch):
