@@ -1,4 +1,4 @@
-"""The stored form of a night. docs/nights.md gives the layout, and the host unpacks it.
+"""The stored form of a night. docs/data.md gives the layout, and the host unpacks it.
 
 A file is a header and then frames. Each frame can be checked and read without the others, so damage
 to one costs no more than its own seconds.
