@@ -13,7 +13,6 @@ if TYPE_CHECKING:
 
 NIGHTS_FOLDER = "nights"
 _FIRST_TRUE_YEAR = const(2025)  # a clock that was never set starts in 2000, 2020 or 2021
-_BYTE_CLOCKS = const(9)
 
 
 class BaseBoard:
@@ -40,15 +39,3 @@ def open_pin(pins: "dict[str, Any]", key: str, make: "Callable[[Any], Any]") -> 
         return None if pin is None else make(pin)
     except (ValueError, TypeError) as error:
         raise ValueError(f'wiring.py: "{key}": {pin!r} is no pin that can be used here ({error})') from None
-
-
-def free_bus(
-    read_sda: "Callable[[], int]", set_scl: "Callable[[bool], None]", sleep_ms: "Callable[[int], None]"
-) -> None:
-    """After a reset in mid-read, a chip holds SDA low until it is given the rest of the byte's clocks."""
-    for _ in range(_BYTE_CLOCKS):
-        if read_sda():
-            return  # the START of the next transfer resets the chip's side
-        for level in (False, True):
-            set_scl(level)
-            sleep_ms(1)

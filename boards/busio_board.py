@@ -9,7 +9,7 @@ import busio
 import digitalio
 from micropython import const
 
-from .base import NIGHTS_FOLDER, BaseBoard, free_bus, open_pin
+from .base import NIGHTS_FOLDER, BaseBoard, open_pin
 
 if sys.implementation.name == "circuitpython":
     import microcontroller
@@ -21,9 +21,6 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
-
-_RETRY_MS = const(250)
-_RETRIES_PER_REPORT = const(20)
 
 
 def _pin(name: str) -> "Any":
@@ -98,28 +95,12 @@ class CircuitPythonBoard(BusioBoard):
             self._console.write_timeout = 0
 
     def _open_bus(self, scl: "Any", sda: "Any", frequency: int) -> busio.I2C:
-        # The pull-ups are on the breakouts, and CircuitPython opens no bus without them.
-        attempt = 0
-        while True:
-            self._free_bus(scl, sda)
-            try:
-                return super()._open_bus(scl, sda, frequency)
-            except ValueError as error:
-                import bitbangio
+        try:
+            return busio.I2C(scl, sda, frequency=frequency)
+        except (RuntimeError, ValueError):
+            from .busio_retry import open_bus
 
-                print("# using a software bus:", error)
-                return bitbangio.I2C(scl, sda, frequency=frequency)
-            except RuntimeError as error:
-                if not attempt % _RETRIES_PER_REPORT:
-                    print("# no sensor:", error)
-                attempt += 1
-                self.sleep_ms(_RETRY_MS)
-
-    def _free_bus(self, scl: "Any", sda: "Any") -> None:
-        with digitalio.DigitalInOut(scl) as clock, digitalio.DigitalInOut(sda) as data:
-            data.switch_to_input(digitalio.Pull.UP)
-            clock.switch_to_output(True, digitalio.DriveMode.OPEN_DRAIN)
-            free_bus(lambda: data.value, lambda high: setattr(clock, "value", high), self.sleep_ms)
+            return open_bus(scl, sda, frequency)
 
     def open_disk(self) -> "Any":
         from .fat_disk import CircuitPythonDrive

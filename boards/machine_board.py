@@ -8,7 +8,7 @@ from time import sleep_ms, ticks_diff, ticks_ms  # type: ignore[attr-defined]
 import machine
 from micropython import const
 
-from .base import BaseBoard, free_bus, open_pin
+from .base import BaseBoard, open_pin
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ _TIMED_OUT_MS = const(190)  # the runtime gives a byte up after 200 or 500 ms; a
 _FIRST_BACKOFF_MS = const(4000)
 _LONGEST_BACKOFF_MS = const(64_000)
 
+_BYTE_CLOCKS = const(9)
 _WATCHDOG_MS = const(8000)  # the RP2040's longest
 _timers: "list[Any]" = []  # a timer stops once it is collected
 
@@ -149,7 +150,12 @@ def _input(pin: "Any") -> "machine.Pin":
 def _open_bus(pins: "dict[str, Any]") -> "machine.I2C":
     sda = open_pin(pins, "sda", _input)
     scl = open_pin(pins, "scl", lambda pin: machine.Pin(pin, machine.Pin.OPEN_DRAIN, value=1))
-    free_bus(sda, scl, sleep_ms)
+    # After a reset in mid-read, a chip holds SDA low until it is given the rest of the byte's clocks.
+    for _ in range(_BYTE_CLOCKS):
+        if not sda():
+            for level in (False, True):
+                scl(level)
+                sleep_ms(1)
     bus = pins.get("i2c", 0)
     try:
         return machine.I2C(bus, scl=scl, sda=sda, freq=pins.get("frequency", 400_000))

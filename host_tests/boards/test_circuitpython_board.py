@@ -36,21 +36,26 @@ def runtime(monkeypatch):
             runtime.jammed_clocks -= self.name == "GP5" and high
 
     def open_bus(scl, sda, frequency):
-        assert not runtime.jammed_clocks and not {scl, sda} & runtime.in_use
+        assert not {scl, sda} & runtime.in_use
+        if runtime.jammed_clocks:
+            raise RuntimeError("No pull up found on SDA or SCL; check your wiring")
         return "the bus"
 
     modules = {name: MagicMock() for name in ("microcontroller", "supervisor", "usb_cdc", "watchdog")}
     modules["board"] = SimpleNamespace(GP4="GP4", GP5="GP5", GP6="GP6")
     modules["busio"] = SimpleNamespace(I2C=open_bus)
     modules["digitalio"] = MagicMock(DigitalInOut=Pin)
-    spec = importlib.util.find_spec("oximeter_boards.busio_board")
-    adapter = importlib.util.module_from_spec(spec)
-    code = spec.loader.get_code(spec.name)
-    with monkeypatch.context() as patch:
-        for name, module in modules.items():
-            patch.setitem(sys.modules, name, module)
-        patch.setattr(sys.implementation, "name", "circuitpython")
-        exec(code, vars(adapter))
+    for name in ("busio_retry", "busio_board"):
+        spec = importlib.util.find_spec("oximeter_boards." + name)
+        adapter = importlib.util.module_from_spec(spec)
+        code = spec.loader.get_code(spec.name)
+        with monkeypatch.context() as patch:
+            for stand_in, module in modules.items():
+                patch.setitem(sys.modules, stand_in, module)
+            patch.setattr(sys.implementation, "name", "circuitpython")
+            exec(code, vars(adapter))
+        if name == "busio_retry":
+            monkeypatch.setitem(sys.modules, spec.name, adapter)
     monkeypatch.setitem(sys.modules, "adafruit_framebuf", None)  # so that the stand-in leaves with the test
     runtime.open, runtime.port = adapter.CircuitPythonBoard, modules["usb_cdc"].console
     return runtime

@@ -1,8 +1,4 @@
-"""The night log: a reading each second, kept on the board's own disk. See docs/nights.md.
-
-`Log` decides which seconds are kept, when a night begins and ends, and when the disk is written.
-`_NightFiles` keeps a numbered file for each night.
-"""
+"""The night log: a reading each second, in a numbered file for each night. See docs/nights.md."""
 
 import os
 
@@ -14,7 +10,6 @@ from . import Output, log_format
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from oximeter_boards.disks import Disk
     from vitals import Reading
 
     from ..shared import Shared
@@ -26,40 +21,29 @@ _FULL_POWER_S = const(50)  # from the first number, which is about a minute from
 _ENOENT = const(2)
 _EROFS = const(30)
 
-# The state of the disk, and the screen's warning for each
-_READY = const(0)
-_NEARLY_FULL = const(1)
-_FULL = const(2)
-_HELD_BY_COMPUTER = const(3)
-_FAILED = const(4)
-_WARNINGS = (
-    (),
-    (b"Log nearly full",),
-    (b"Not logging: full",),
-    (b"Not logging: USB", b"Eject drive or reset"),
-    (b"Not logging: error",),
-)
-
-# What the next step does
-_NOTHING = const(0)
-_CHECK_ROOM = const(1)
-_WRITE = const(2)
+# Two of the screen's warnings
+_NEARLY_FULL = (b"Log nearly full",)
+_FAILED = (b"Not logging: error",)
 
 
 class Log(Output):
-    """Packs a reading each second, and writes a frame every FRAME_S. Only the writing allocates."""
+    """Packs a reading each second, and writes a frame every FRAME_S. Only the writing allocates.
+
+    Times are seconds of uptime.
+    """
 
     def __init__(self, shared: "Shared") -> None:
         self._shared = shared
         self._disk = shared.board.open_disk()
-        self._files = _NightFiles(shared, self._disk)
         self._packer = log_format.Packer()
-        self._state = self._state_after_write = _READY
-        self._job = _CHECK_ROOM
+        self._busy = True  # with the disk: first its room is checked, and then any frame is written
+        self._room: tuple[bytes, ...] | None = None  # once that check is done: _NEARLY_FULL, or no warning
         self._unsaved = b""  # the body of a finished frame
-        # Seconds of uptime
         self._unsaved_start_s = self._frame_start_s = self._first_number_s = 0
         self._last_s = self._last_number_s = self._last_finger_s = -_NIGHT_OVER_S
+        # The present night's file. Its size is 0 if there is none.
+        self._name, self._key = "", b""
+        self._size = self._night_start_s = 0
 
     def show(self, reading: "Reading") -> None:
         shared = self._shared
@@ -76,122 +60,100 @@ class Log(Output):
             if now - self._last_number_s >= _NIGHT_OVER_S:
                 self._first_number_s = now
             self._last_number_s = now
-        shared.logging = self._state <= _NEARLY_FULL
+        shared.logging = not shared.log_warning or shared.log_warning is _NEARLY_FULL
         under_way = now - self._first_number_s >= _FULL_POWER_S and now - self._last_number_s < _NIGHT_OVER_S
         shared.spare_power = under_way and shared.logging
 
     def step(self) -> bool:
         """One operation on the disk. It halts the processor, so the sensor's FIFO is emptied first."""
-        if self._job == _NOTHING:
+        if not self._busy:
             return False
-        self._shared.drain_sensor()
-        self._use_disk()
+        shared = self._shared
+        shared.drain_sensor()
+        try:
+            with self._disk:
+                if self._room is None:
+                    self._check_room()
+                elif self._write():
+                    self._finish(self._room)
+        except (OSError, MemoryError) as error:
+            if error.args[:1] == (_EROFS,):
+                self._finish((b"Not logging: USB", b"Eject drive or reset"))
+            else:
+                if shared.log_warning is not _FAILED:
+                    shared.port.say(f"log: {error!r}")
+                self._finish(_FAILED)
         return True
 
     def stop(self) -> None:
-        self._finish_jobs()
+        while self.step():
+            pass
         self._end_frame(self._last_s + 1)
-        self._finish_jobs()
+        while self.step():
+            pass
         self._shared.logging = self._shared.spare_power = False
 
     def _end_frame(self, next_start_s: int) -> None:
-        files, start_s = self._files, self._frame_start_s
-        if start_s - self._last_number_s >= _NIGHT_OVER_S or start_s - files.start_s >= _LONGEST_NIGHT_S:
-            files.end_night()
+        start_s = self._frame_start_s
+        if (
+            start_s - self._last_number_s >= _NIGHT_OVER_S
+            or start_s - self._night_start_s >= _LONGEST_NIGHT_S
+        ):
+            self._name, self._size = "", 0
         # A number begins a night. Within one, a finger is enough, and so is a change of status or alarm.
         # An alarm that only stands is not, so that the writing stops soon after the finger has gone.
         has_news = self._last_finger_s >= start_s or self._packer.state_changed
         body = self._packer.take()
-        if self._last_number_s >= start_s or files.size and has_news:
+        if self._last_number_s >= start_s or self._size and has_news:
             self._unsaved, self._unsaved_start_s = body, start_s
         self._frame_start_s = next_start_s
-        self._job = _CHECK_ROOM  # also with nothing to write, to keep the screen's warning true
-
-    def _finish_jobs(self) -> None:
-        while self._job != _NOTHING:
-            self._use_disk()
-
-    def _use_disk(self) -> None:
-        try:
-            with self._disk:
-                if self._job == _CHECK_ROOM:
-                    self._check_room()
-                elif self._files.add_frame(self._unsaved_start_s, self._unsaved):
-                    self._end_job(self._state_after_write)
-        except (OSError, MemoryError) as error:
-            state = _HELD_BY_COMPUTER if error.args and error.args[0] == _EROFS else _FAILED
-            if state == _FAILED and self._state != _FAILED:
-                self._shared.port.say(f"log: {error!r}")
-            self._end_job(state)
+        self._busy, self._room = True, None  # also with nothing to write, to keep the screen's warning true
 
     def _check_room(self) -> None:
         free = self._disk.free_bytes()
-        oldest = self._files.oldest() if free < log_format.RESERVE_BYTES else None
-        room = _NEARLY_FULL if free < log_format.RESERVE_BYTES + log_format.NIGHT_BYTES else _READY
+        nights = log_format.oldest_first(self._disk.names()) if free < log_format.RESERVE_BYTES else ()
+        oldest = nights[0][1] if nights and nights[0][1] != self._name else ""
+        room = _NEARLY_FULL if free < log_format.RESERVE_BYTES + log_format.NIGHT_BYTES else ()
         if oldest and self._unsaved:
             self._disk.remove(oldest)  # the next step looks again
             self._shared.port.say(f"log: removed {oldest} to make room")
         elif free < log_format.LEAST_FREE_BYTES and not oldest:
-            self._end_job(_FULL)
+            self._finish((b"Not logging: full",))
         elif self._unsaved:
-            self._job, self._state_after_write = _WRITE, room
-        else:
-            self._end_job(_FAILED if self._state == _FAILED else room)  # only a write proves the disk
+            self._room = room
+        else:  # only a write proves that a failed disk works again
+            self._finish(_FAILED if self._shared.log_warning is _FAILED else room)
 
-    def _end_job(self, state: int) -> None:
-        self._job = _NOTHING
-        self._unsaved = b""
-        if state != self._state:
-            self._state = state
-            self._shared.log_warning = words = _WARNINGS[state]
-            self._shared.port.note(words[0] if words else b"Logging")
-
-
-class _NightFiles:
-    """Every method but `end_night` belongs inside `with disk:`. Times are seconds of uptime."""
-
-    def __init__(self, shared: "Shared", disk: "Disk") -> None:
-        self.size = 0  # of the night that is being written; 0 if there is none
-        self.start_s = 0
-        self._shared, self._disk = shared, disk
-        self._name = ""
-        self._key = b""
-
-    def add_frame(self, start_s: int, body: bytes) -> bool:
-        """Add to the present night, or begin one. False if there is more to do, in another call."""
-        data = b"" if self.size else self._begin_night(start_s)
-        data += log_format.frame(self._key, start_s - self.start_s, body)
+    def _write(self) -> bool:
+        """Add to the present night, or begin one. False if there is more to do, in another step."""
+        data = b"" if self._size else self._begin_night()
+        data += log_format.frame(self._key, self._unsaved_start_s - self._night_start_s, self._unsaved)
         try:
-            if not self._disk.write(self._name, self.size, data):
+            if not self._disk.write(self._name, self._size, data):
                 return False
         except OSError as error:
-            if not self.size or error.args[0] != _ENOENT:
+            if not self._size or error.args[0] != _ENOENT:
                 raise
-            self.end_night()  # its file was deleted under us
+            self._name, self._size = "", 0  # its file was deleted under us
             return False
-        if not self.size:
+        if not self._size:
             self._shared.port.say(f"log: began {self._name}")
-        self.size += len(data)
+        self._size += len(data)
         return True
 
-    def end_night(self) -> None:
-        self.size = 0
-        self._name = ""
-
-    def oldest(self) -> "str | None":
-        """The name of the first night to delete, which is never the present one."""
-        for _, name in log_format.oldest_first(self._disk.names()):
-            if name != self._name:
-                return name
-        return None
-
-    def _begin_night(self, start_s: int) -> bytes:
+    def _begin_night(self) -> bytes:
         if not self._name:  # else the first write has been tried, and its file is used again
             nights = log_format.oldest_first(self._disk.names())
             self._name = f"{nights[-1][0] + 1 if nights else 1:04d}{log_format.SUFFIX}"
         self._key = os.urandom(log_format.KEY_BYTES)
-        self.start_s = start_s
+        self._night_start_s = self._unsaved_start_s
         shared = self._shared
         settings = b"\n".join(shared.settings.comment_lines)
-        seconds_since_start = shared.uptime.seconds - start_s
-        return log_format.header(self._key, seconds_since_start, shared.board.local_time(), settings)
+        second = shared.uptime.seconds - self._night_start_s
+        return log_format.header(self._key, second, shared.board.local_time(), settings)
+
+    def _finish(self, warning: "tuple[bytes, ...]") -> None:
+        self._busy, self._unsaved = False, b""
+        if warning != self._shared.log_warning:
+            self._shared.log_warning = warning
+            self._shared.port.note(warning[0] if warning else b"Logging")

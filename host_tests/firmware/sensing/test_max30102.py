@@ -137,7 +137,9 @@ def test_a_calibration_is_used_on_its_own_chip_only(sensor, named, is_used):
     )
 
 
-@pytest.mark.parametrize(("skin", "perfusion", "lowest_ma", "highest_ma"), [(1, 1, 1, 3), (0.05, 0.15, 8, 17)])
+@pytest.mark.parametrize(
+    ("skin", "perfusion", "lowest_ma", "highest_ma"), [(1, 1, 1, 3), (0.05, 0.15, 8, 17)]
+)
 def test_the_log_takes_less_light_unless_the_pulse_is_weak(
     monkeypatch, skin, perfusion, lowest_ma, highest_ma
 ):
