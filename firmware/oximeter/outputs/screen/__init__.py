@@ -57,6 +57,7 @@ class Screen(Output):
         self._timeout_reviews = settings.display_timeout_s * 1000 // REVIEW_MS
         self._pages_to_erase = self._beat_ticks = self._review_in_ms = 0
         self._idle_reviews = self._glance_reviews = self._reviews_to_check = 0
+        self._check()  # now, or the OLED's driver would take the room that is kept for frames
 
     def show(self, reading: "Reading") -> None:
         self._outdated = True
