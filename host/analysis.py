@@ -13,13 +13,21 @@ from .logs import Log, NewTouch, Sample
 from .settings_comments import give_same_readings
 
 
-def choose_settings(log: Log, given: Settings | None = None) -> Settings:
-    """Those `given` by --settings, else those that the recording carries, else the defaults."""
-    settings = given or log.settings or Settings()
-    if log.settings and not give_same_readings(settings, log.settings):
+def choose_settings(log: Log, given: Settings | None = None, sensor: str | None = None) -> Settings:
+    """Those `given` by --settings, else those that the recording carries, else the defaults.
+
+    The curve suits the chip that `sensor` names, or else the recording's: another chip's is not used.
+    """
+    chosen = given or log.settings or Settings()
+    settings = Settings(chosen.values)
+    settings.use_sensor(sensor or log.sensor or chosen.sensor)
+    if log.settings and given and not give_same_readings(settings, log.settings):
         note(f"{log.name}: --settings replaces the settings that the recording carries, which differ")
     elif log.settings and not given:
         note(f"{log.name}: using the settings that the recording carries; --settings would replace them")
+    for problem in chosen.problems + settings.problems:
+        note(f"warning: {log.name}: {problem}; the default curve is used instead")
+    settings.problems.clear()
     return settings
 
 

@@ -13,6 +13,7 @@ from .errors import UserError
 from .settings_file import curve_warnings
 
 _FORMAT = "1"
+_RISING = "calibration rises"
 # A serial monitor may put a time before the line, and a spreadsheet quotes and empty cells after it.
 _LINE = re.compile(r'# settings (\d{1,3})/(\d{1,3}) ([^",;\t]*)')
 
@@ -24,7 +25,8 @@ def is_settings_comment(line: str) -> bool:
 def from_comments(lines: Iterable[str]) -> Settings | None:
     """The last whole set of settings among any `lines`; None if they hold no settings line.
 
-    Raises UserError, which does not name the file, if they are there but cannot be used.
+    Raises UserError, which does not name the file, if they are there but cannot be used. A curve that an
+    earlier release took, and this one refuses, is only left in `problems`.
     """
     whole: list[str] | None = None
     parts: list[str] = []
@@ -51,8 +53,9 @@ def from_comments(lines: Iterable[str]) -> Settings | None:
         values["calibration"]["sensor"] = sensor
     settings = Settings(values)
     settings.use_sensor(sensor)
-    if settings.problems:
-        raise UserError(f"its `# settings` lines cannot be used: {settings.problems[0]}")
+    for problem in settings.problems:
+        if not problem.startswith(_RISING):
+            raise UserError(f"its `# settings` lines cannot be used: {problem}")
     return settings
 
 
@@ -89,6 +92,8 @@ def _value(text: str) -> Any:
 
 def calibration_kind(settings: Settings) -> str:
     """How a board with these settings was calibrated, in a few words."""
+    if any(problem.startswith(_RISING) for problem in settings.problems):
+        return "curve rises: SpO2 is wrong"
     if not settings.calibrated:
         return "uncalibrated (default curve)"
     if curve_warnings(settings):

@@ -12,7 +12,7 @@ from typing import Any
 
 from oximeter import settings
 
-from .errors import UserError
+from .errors import UserError, note
 from .output_files import SETTINGS, check_outputs
 
 NAME = "settings.json"
@@ -23,8 +23,9 @@ _LEAST_FALL_X10 = 100  # between those; the textbook curve, 110 - 25 R, falls by
 _PLAINLY_LOW_X10 = 700
 
 
-def read(path: str | Path) -> settings.Settings:
-    return checked(read_bytes(path), str(path))
+def read(path: str | Path, for_new_curve: bool = False) -> settings.Settings:
+    """With `for_new_curve`, a calibration that is refused is passed over, since it is to be replaced."""
+    return checked(read_bytes(path), str(path), for_new_curve)
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -39,13 +40,18 @@ def read_bytes(path: str | Path) -> bytes:
     return data
 
 
-def checked(data: bytes, name: str) -> settings.Settings:
+def checked(data: bytes, name: str, for_new_curve: bool = False) -> settings.Settings:
     """The settings in `data`, which errors call `name`."""
     values = _values(data, name)
     loaded = settings.from_bytes(data)
-    if loaded.problems:
+    if not all(for_new_curve and is_about_curve(problem) for problem in loaded.problems):
         raise UserError(f"{name}: {'; '.join(_problems(loaded, values))}")
     return loaded
+
+
+def is_about_curve(problem: str) -> bool:
+    """Whether a new calibration would mend this problem of the settings."""
+    return problem.removeprefix("the ").startswith("calibration")
 
 
 def board_warnings(data: bytes) -> list[str]:
@@ -61,7 +67,10 @@ def board_warnings(data: bytes) -> list[str]:
     loaded = settings.from_bytes(data)
     warnings = [f"the board's {NAME}: {problem}" for problem in _problems(loaded, values)]
     if loaded.calibration_lost:
-        warnings.append("a calibration in that file is not in use, so SpO2 comes from the default curve")
+        warnings.append(
+            "a calibration in that file is not in use, so SpO2 comes from the default curve; "
+            "`oximeter calibrate` makes a new one"
+        )
     if warnings:
         warnings.append(
             "until the file is mended, defaults stand in for what was not read, alarm limits included: "
@@ -96,14 +105,31 @@ def merged(data: bytes | None, changes: dict[str, Any], name: str) -> bytes:
         values[key] = value
     new = (json.dumps(values, indent=2) + "\n").encode()
     for problem in settings.from_bytes(new).problems:
-        if problem not in known_problems:
+        if problem not in known_problems or "calibration" in changes and is_about_curve(problem):
             raise UserError(f"{name}: the device would refuse this: {problem}")
     return new
 
 
 def update(path: str | Path, changes: dict[str, Any]) -> None:
-    """Merge `changes` into the file. On any error the file stays as it was."""
-    write(path, merged(read_bytes(path) if os.path.exists(path) else None, changes, str(path)))
+    """Merge `changes` into the file, after a backup. On any error the file stays as it was."""
+    old = read_bytes(path) if os.path.exists(path) else None
+    new = merged(old, changes, str(path))
+    if old is not None and old != new:
+        print(f"Saved the old settings as {back_up(old)}.")
+    write(path, new)
+    warn_of_lost_calibration(old, new)
+
+
+def warn_of_lost_calibration(old: bytes | None, new: bytes) -> None:
+    before, after = settings.from_bytes(old or b"{}"), settings.from_bytes(new)
+    if not before.calibrated:
+        return
+    if not after.calibrated:
+        note("warning: the old settings held a calibration and the new ones do not, so SpO2 is uncalibrated")
+    elif before.sensor != after.sensor:
+        note(f"warning: this has replaced the {before.sensor.upper()}'s calibration, which the backup holds")
+    elif after.one_point and not before.one_point:
+        note("warning: a one-point calibration has replaced a full one, which the backup still holds")
 
 
 def write(path: str | Path, data: bytes) -> None:

@@ -1,10 +1,8 @@
 """The settings.json on a board: fetched, or replaced with a backup."""
 
-from oximeter import settings
-
 from . import settings_file
 from .board import disks
-from .errors import UserError, note, printable
+from .errors import UserError, printable
 
 
 def fetch(disk: disks.Disk) -> bytes | None:
@@ -26,8 +24,4 @@ def replace(disk: disks.Disk, old: bytes | None, new: bytes) -> None:
     if fetch(disk) != new:
         raise UserError(f"{settings_file.NAME} did not arrive whole on {disk.name}: try again")
     print(f"Wrote {settings_file.NAME} to {printable(disk.name)}. The board restarts with it.")
-    before, after = settings.from_bytes(old or b"{}"), settings.from_bytes(new)
-    if before.calibrated and not after.calibrated:
-        note("warning: the old settings held a calibration and the new ones do not, so SpO2 is uncalibrated")
-    elif before.calibrated and not before.one_point and after.one_point:
-        note("warning: a one-point calibration has replaced a full one, which the backup still holds")
+    settings_file.warn_of_lost_calibration(old, new)

@@ -5,12 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
+from oximeter import sensors
 from vitals import Calibration
-from vitals.calibration import DEFAULT_CURVE
 
 from ..studies import Floats
-
-DEFAULT_INTERCEPT, DEFAULT_SLOPE = DEFAULT_CURVE
 
 _DEEPEST_R = 2.0  # a curve must keep falling this far, or deep hypoxia would read as healthy
 _TRUSTED_SPAN = 15  # points of SpO2
@@ -29,6 +27,7 @@ class Curve(NamedTuple):
     coefficients: list[float]  # c0 + c1 R + c2 R^2, as in settings.json
     r: Floats
     spo2: Floats
+    sensor: str
     one_point: bool = False
 
     def at(self, r: Floats) -> Floats:
@@ -51,9 +50,8 @@ class Curve(NamedTuple):
         return "SpO2 = " + " + ".join(reversed(terms)).replace("+ -", "- ")
 
     def as_settings(self) -> dict[str, Any]:
-        return {
-            "calibration": {"polynomial": self.coefficients} | ({"one_point": True} if self.one_point else {})
-        }
+        kind = {"one_point": True} if self.one_point else {}
+        return {"calibration": {"polynomial": self.coefficients, **kind, "sensor": self.sensor}}
 
     def doubts(self) -> list[str]:
         found = []
@@ -69,7 +67,8 @@ class Curve(NamedTuple):
 
     def _refusal_of_shift(self) -> str | None:
         r, spo2 = self.r.mean(), self.spo2.mean()
-        usual_r = (spo2 - DEFAULT_INTERCEPT) / DEFAULT_SLOPE
+        ratios = np.linspace(2 * _DEEPEST_R, 0, 401)
+        usual_r = np.interp(spo2, default_spo2(self.sensor, ratios), ratios)
         if not _LEAST_R_SHARE <= r / usual_r <= _MOST_R_SHARE:
             return (
                 f"R is {r:.2f} at {spo2:.0f}%, too far from the usual {usual_r:.2f} for a one-point "
@@ -99,11 +98,16 @@ class Curve(NamedTuple):
         return None
 
 
-def free_fit(r: Floats, spo2: Floats, degree: int) -> Curve | None:
+def default_spo2(sensor: str, r: Floats) -> Floats:
+    """What an uncalibrated board with that chip computes, before the limit of 100."""
+    return np.asarray(polynomial.polyval(r, sensors.load(sensor).DEFAULT_CURVE), float)
+
+
+def free_fit(r: Floats, spo2: Floats, degree: int, sensor: str) -> Curve | None:
     """The least-squares curve; None if the pairs differ too little to give one."""
     if len(np.unique(r.round(3))) <= degree or np.ptp(spo2) == 0:
         return None
-    return Curve(polynomial.polyfit(r, spo2, degree).round(4).tolist(), r, spo2)
+    return Curve(polynomial.polyfit(r, spo2, degree).round(4).tolist(), r, spo2, sensor)
 
 
 def why_no_slope(spo2: Floats, fit: Curve | None) -> str | None:
@@ -124,7 +128,8 @@ def why_no_slope(spo2: Floats, fit: Curve | None) -> str | None:
     return None
 
 
-def shifted_default(r: Floats, spo2: Floats) -> Curve:
-    """The one-point calibration: the default slope, through the mean of the pairs."""
-    intercept = round(float(np.mean(spo2 - DEFAULT_SLOPE * r)), 2)
-    return Curve([intercept, DEFAULT_SLOPE], r, spo2, one_point=True)
+def shifted_default(r: Floats, spo2: Floats, sensor: str) -> Curve:
+    """The one-point calibration: the chip's default curve, moved up or down to meet the pairs."""
+    intercept, *rest = sensors.load(sensor).DEFAULT_CURVE
+    shift = float(np.mean(spo2 - default_spo2(sensor, r)))
+    return Curve([round(intercept + shift, 2), *rest], r, spo2, sensor, one_point=True)

@@ -24,22 +24,27 @@ def calibrate_board(port: str | None, drive: Path | None, spo2: float | None) ->
     """`spo2` is the other oximeter's number; None asks for it."""
     if drive:
         check_drive(drive)  # before the owner has held still for nothing
+    comments: list[str] = []
     with open_stream(port, None) as stream:
         print("Rest a finger on the sensor, and wear the other oximeter on another finger.")
         print(
             f"Keep still and breathe as usual, until the reading has been steady for {STEADY_S} s.",
             flush=True,
         )
-        r, running = measure(stream)
+        r, running = measure(stream, comments)
     shown = running.vitals.calibration.spo2_x10(round(1000 * r)) / 10
     print(f"Steady: R is {r:.3f}, which the board shows as {shown}%.")
-    curve = shifted_default(np.array([r]), np.array([spo2 or _ask()]))
+    curve = shifted_default(np.array([r]), np.array([spo2 or _ask()]), running.sensor)
     if refusal := curve.refusal():
         raise UserError(refusal)
-    print(f"One-point calibration: {curve}")
+    print(f"One-point calibration of the {running.sensor.upper()}: {curve}")
+    changes = curve.as_settings()
+    if not any(" sensor=" in line for line in comments):
+        del changes["calibration"]["sensor"]  # firmware that knows only the OB1203 would refuse the key
     with find_board(stream.port, drive) as board:
         old = settings_on_board.fetch(board.disk)
         stored = settings.from_bytes(old or b"{}")
+        stored.use_sensor(running.sensor)
         for slot in ("respiration", "motion"):
             if running.vitals.methods[slot] == "none":  # perhaps for lack of memory
                 stored.drop_method(slot)
@@ -48,7 +53,7 @@ def calibrate_board(port: str | None, drive: Path | None, spo2: float | None) ->
                 f"{board.disk.name} holds other settings than the board measured with: "
                 "check --drive, reset the board, and try again"
             )
-        new = settings_file.merged(old, curve.as_settings(), f"the board's {settings_file.NAME}")
+        new = settings_file.merged(old, changes, f"the board's {settings_file.NAME}")
         settings_on_board.replace(board.disk, old, new)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from tqdm import tqdm
 
+from oximeter import sensors
 from vitals import Config
 from vitals.calibration import UNCALIBRATED
 
@@ -25,6 +26,12 @@ class Pairs(NamedTuple):
     spo2: Floats
     runs: list[tuple[Series, Series]]  # the device's R and the reference, of recordings that were lined up
     lag_s: float
+    sensor: str | None  # the chip that made the recordings, if they say
+
+
+class _Sources(NamedTuple):
+    methods: set[str]  # of SpO2
+    sensors: set[str | None]
 
 
 def _read_pairs(path: Path) -> tuple[Floats, Floats]:
@@ -57,11 +64,11 @@ def _config_for(log: Log, given: Config | None) -> Config:
 
 
 def _read_run(
-    path: Path, config: Config | None, methods: set[str], args: argparse.Namespace
+    path: Path, config: Config | None, sources: _Sources, args: argparse.Namespace
 ) -> tuple[Series, Series] | None:
     """The device's R and the reference's SpO2; None, with a note, if either is lacking.
 
-    The SpO2 method that gave R is added to `methods`.
+    What gave R is added to `sources`.
     """
     reference = read_reference(reference_path(path))
     known = reference.spo2 > 0
@@ -70,7 +77,8 @@ def _read_run(
         return None
     with open_log(path, args) as log:
         config = _config_for(log, config)
-        methods.add(config.methods["spo2"])
+        sources.methods.add(config.methods["spo2"])
+        sources.sensors.add(log.sensor)
         r = run_device(log, config).fresh_r if log.has_red else None
     if r is None or np.isnan(r.values).all():
         note(f"{path}: skipped: the device shows no SpO2 for it; `oximeter analyze` says why")
@@ -81,35 +89,41 @@ def _read_run(
 
 
 def _read_all(
-    paths: list[Path], config: Config | None, args: argparse.Namespace
+    paths: list[Path], config: Config | None, sources: _Sources, args: argparse.Namespace
 ) -> tuple[Floats, Floats, list[tuple[Series, Series]]]:
     """The pairs that need no lining up, and the runs that do."""
     r: list[float] = []
     spo2: list[float] = []
     runs = []
-    methods: set[str] = set()
     for path in tqdm(paths, unit="file", delay=1, leave=False, disable=None):
         if not reference_path(path).is_file():
             more_r, more_spo2 = _read_pairs(path)
             r.extend(more_r)
             spo2.extend(more_spo2)
-        elif run := _read_run(path, config, methods, args):
+        elif run := _read_run(path, config, sources, args):
             ours, reference = run
             if reference.t_s.tolist() == [0]:  # one reading for a whole, steady recording
                 r.append(float(np.nanmedian(ours.values)))
                 spo2.append(reference.values[0])
             else:
                 runs.append(run)
-    if len(methods) > 1:
+    if len(sources.methods) > 1:
         note("warning: the recordings were made with different SpO2 methods; choose one with --settings")
-    if methods:
-        print(f"R by the {' and the '.join(sorted(methods))} method")
+    if sources.methods:
+        print(f"R by the {' and the '.join(sorted(sources.methods))} method")
     return np.array(r), np.array(spo2), runs
 
 
 def gather(paths: list[Path], config: Config | None, args: argparse.Namespace) -> Pairs:
     """With no `config`, each recording is run with the settings that made it."""
-    r, spo2, runs = _read_all(paths, config, args)
+    sources = _Sources(set(), {args.sensor})
+    r, spo2, runs = _read_all(paths, config, sources, args)
+    named = [name for name in sensors.NAMES if name in sources.sensors]
+    if len(named) > 1:
+        raise UserError(
+            f"a curve is for one chip, but the recordings or --sensor name the {' and the '.join(named)}: "
+            "calibrate each on its own"
+        )
     lag_s = 0
     if runs:
         lag_s = best_lag(runs, LAGS_S) if args.lag is None else args.lag
@@ -122,4 +136,4 @@ def gather(paths: list[Path], config: Config | None, args: argparse.Namespace) -
             note("warning: the lag is at the limit of the search; check the reference's t_s, or give --lag")
     if not len(r):
         raise UserError("the device shows no SpO2 at the time of any reference reading")
-    return Pairs(r, spo2, runs, lag_s)
+    return Pairs(r, spo2, runs, lag_s, named[0] if named else None)

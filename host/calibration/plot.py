@@ -3,11 +3,9 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from vitals.calibration import UNCALIBRATED
-
 from ..plots.bench import BLUE, GREY, RED, dots, save
 from ..references.series import Series
-from .curve import Curve
+from .curve import Curve, default_spo2
 
 _MOST_RUNS = 4
 
@@ -26,7 +24,7 @@ def draw_curve(curve: Curve, runs: list[tuple[Series, Series]], lag_s: float, pa
     measured = np.linspace(curve.r.min(), curve.r.max(), 100)
     axes.plot(measured, curve.at(measured), color=RED, label="new curve")
     axes.plot(whole, curve.at(whole), ":", color=RED, label="beyond the data")
-    spo2 = [UNCALIBRATED.spo2_x10(round(1000 * r)) / 10 for r in whole]
+    spo2 = default_spo2(curve.sensor, whole).clip(max=100)
     axes.plot(whole, spo2, "--", color=GREY, linewidth=1, label="default curve")
     axes.legend(frameon=False)
     axes = figure.add_subplot(grid[0, 1], xlabel="Reference SpO2, %", ylabel="New curve − reference, points")

@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from vitals import Config
+from oximeter.settings import Settings
 
 from .. import settings_file
 from ..errors import printable
@@ -27,10 +27,10 @@ def check_files(args: argparse.Namespace, inputs: Iterable[str | Path]) -> None:
     check_outputs([*inputs, read], (args.plot, PLOT), (written, SETTINGS))
 
 
-def load_config(args: argparse.Namespace) -> Config | None:
+def load(args: argparse.Namespace, for_new_curve: bool = False) -> Settings | None:
     """What the board runs, if there is a file to say so. Call it early: a broken one fails here."""
     has_file = os.path.exists(_path(args)) if args.write else args.settings
-    return settings_file.read(_path(args)).vitals if has_file else None
+    return settings_file.read(_path(args), for_new_curve) if has_file else None
 
 
 def write(args: argparse.Namespace, changes: dict) -> None:

@@ -14,7 +14,8 @@ from oximeter.settings import Settings
 from ..errors import UserError
 from ..live.stream import RawStream
 from ..settings_comments import from_comments
-from .curve import DEFAULT_SLOPE
+from ..settings_file import is_about_curve
+from .curve import default_spo2
 
 STEADY_S = 15
 _STEADY_POINTS = 2  # of SpO2, between the highest and the lowest reading
@@ -38,9 +39,11 @@ class _Row(NamedTuple):
     status: str
 
 
-def measure(stream: RawStream) -> tuple[float, Settings]:
-    """R, once it has been steady for STEADY_S, and the settings that the board measured it with."""
-    comments: list[str] = []
+def measure(stream: RawStream, comments: list[str]) -> tuple[float, Settings]:
+    """R, once it has been steady for STEADY_S, and the settings that the board measured it with.
+
+    What else the board says is added to `comments`.
+    """
     touch: list[_Row] = []
     settings = None
     touched_s = untouched_s = 0.0
@@ -55,12 +58,12 @@ def measure(stream: RawStream) -> tuple[float, Settings]:
             if settings is None and touched_s + untouched_s >= _INTRODUCTION_S:
                 settings = _settings(comments)
             recent = [each for each in touch if each.t_s >= row.t_s - STEADY_S]
-            if settings and len(recent) < len(touch) and not _flaw(recent):
+            if settings and len(recent) < len(touch) and not _flaw(recent, settings):
                 return float(np.nanmedian([each.r for each in recent])), settings
             if untouched_s > _FINGER_PATIENCE_S and not touch:
                 raise UserError(f"no reading in {_FINGER_PATIENCE_S} s: {_NO_FINGER[row.status]}")
-            if touched_s > _PATIENCE_S:
-                flaw = _flaw(recent) or "the finger did not stay on"
+            if settings and touched_s > _PATIENCE_S:
+                flaw = _flaw(recent, settings) or "the finger did not stay on"
                 raise UserError(
                     f"no steady reading in {_PATIENCE_S} s: {flaw}; rest a warm hand, and try again"
                 )
@@ -93,7 +96,7 @@ def _rows(stream: RawStream, comments: list[str]) -> Iterator[tuple[_Row, float]
 
 def _settings(comments: list[str]) -> Settings:
     for line in comments:
-        if line.startswith(_PROBLEM):
+        if line.startswith(_PROBLEM) and not is_about_curve(line.removeprefix(_PROBLEM)):
             raise UserError(f"the board's {line[2:]}; mend that first, with `oximeter settings --fetch`")
     settings = from_comments(comments)
     if settings is None:
@@ -103,13 +106,13 @@ def _settings(comments: list[str]) -> Settings:
     return settings
 
 
-def _flaw(rows: list[_Row]) -> str | None:
+def _flaw(rows: list[_Row], settings: Settings) -> str | None:
     """Why these readings are not steady."""
     r = np.array([row.r for row in rows])
     if np.isfinite(r).mean() < _LEAST_FRESH_SHARE or np.isnan(r[-1]):
         status = Counter(row.status for row in rows if np.isnan(row.r)).most_common(1)[0][0]
         return f"the board showed no fresh SpO2 (status {status})"
-    points = abs(DEFAULT_SLOPE) * (np.nanmax(r) - np.nanmin(r))
+    points = np.ptp(default_spo2(settings.sensor, r[np.isfinite(r)]))
     if points > _STEADY_POINTS:
         return f"SpO2 moved by {points:.1f} points within {STEADY_S} s, and {_STEADY_POINTS} are allowed"
     return None

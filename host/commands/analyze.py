@@ -5,7 +5,7 @@ any text form. Whatever had to be assumed about it is said on standard error.
 
   oximeter analyze night.csv --plot night.png > readings.csv
   oximeter analyze finger.csv --beats beats.csv
-  oximeter analyze max30102.txt --rate 25 --columns red,ir
+  oximeter analyze log.txt --rate 25 --columns red,ir --sensor max30102
 """
 
 import argparse
@@ -16,10 +16,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
+from oximeter import sensors
 from oximeter.rows import READINGS_HEADER, reading_row
 from oximeter.settings import Settings
 from oximeter.text import Text
-from vitals import Config, Reading
+from vitals import Reading
 from vitals.config import PROFILES
 from vitals.reading import STATUS_NAMES, SWAPPED
 
@@ -48,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "(default: the settings that the recording carries, if any)",
     )
     parser.add_argument(
+        "--sensor",
+        choices=sensors.NAMES,
+        help="the chip that made the log, for its default curve (default: as the recording or the "
+        "calibration says, else ob1203)",
+    )
+    parser.add_argument(
         "--beats", metavar="OUT", help="also write a row a beat to this CSV file, and print RMSSD and SDNN"
     )
     parser.add_argument("--plot", metavar="PNG", help="also draw the wave and the readings")
@@ -60,15 +67,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_log_arguments(parser)
 
 
-def _config(settings: Settings, profile: str | None) -> Config:
-    config = settings.vitals
-    if profile in (None, config.profile):
-        return config
+def _with_profile(settings: Settings, profile: str | None) -> Settings:
+    if profile in (None, settings.vitals.profile):
+        return settings
     if settings.values:
         note(f"--profile {profile} replaces the methods and tuning of the settings; their calibration stays")
-    chosen = Config(profile, config.rate_hz)
-    chosen.calibration = config.calibration
+    kept = {key: value for key, value in settings.values.items() if key in ("sample_rate", "calibration")}
+    chosen = Settings(kept | {"profile": profile})
+    chosen.use_sensor(settings.sensor)
     return chosen
+
+
+def _print_head(log: Log, settings: Settings, sensor_is_known: bool) -> None:
+    """The comments are those of a board, so that `report` knows how sure the SpO2 is."""
+    print(READINGS_HEADER)
+    if sensor_is_known or settings.calibrated:  # these lines always name a sensor
+        for line in settings.comment_lines:
+            print("#", line.decode())
+    if log.has_red and not settings.calibrated:
+        print("# SpO2 is uncalibrated")
 
 
 def _with_progress(timed: Iterable[_Timed]) -> Iterator[_Timed]:
@@ -97,7 +114,6 @@ def _print_rows(log: Log, settings: Settings, timed: Iterable[_Timed]) -> None:
     statuses: Counter[int] = Counter()
     had_hr = had_spo2 = False
     t_s = 0.0
-    print(READINGS_HEADER)
     for t_s, reading in _with_progress(timed) if sys.stderr.isatty() and not sys.stdout.isatty() else timed:
         text.length = 0
         seconds, tenths = divmod(math.ceil(round(t_s * 10, 3)), 10)  # up: no row may predate its samples
@@ -146,8 +162,11 @@ def run(args: argparse.Namespace) -> None:
     given = settings_file.read(args.settings) if args.settings else None
     beats = Beats()
     with open_log(args.file, args) as log, _keeping(beats, args.beats) as keep_beat:
-        settings = choose_settings(log, given)
-        config = _config(settings, args.profile)
+        if args.sensor and log.sensor not in (None, args.sensor):
+            note(f"warning: {log.name} was recorded with the {log.sensor}; --sensor overrules that")
+        settings = _with_profile(choose_settings(log, given, args.sensor), args.profile)
+        config = settings.vitals
+        _print_head(log, settings, sensor_is_known=bool(args.sensor or log.sensor))
         if args.plot is None:
             _print_rows(log, settings, readings(log, config, on_beat=keep_beat if args.beats else None))
             return

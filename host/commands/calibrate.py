@@ -13,12 +13,15 @@ as you noted. R then comes from the device's own algorithm.
   oximeter calibrate sessions/ --settings settings.json --write
 
 Data that span under 15 points of SpO2 cannot give a slope. They give a one-point calibration, which
-keeps the default slope and shifts the curve to meet them.
+shifts the sensor's default curve to meet them.
 """
 
 import argparse
 import json
 from pathlib import Path
+
+from oximeter import sensors
+from oximeter.settings import Settings
 
 from ..board.find import add_board_flags
 from ..calibration import settings_flags
@@ -31,7 +34,7 @@ from ..logs import add_log_arguments
 from ..references.files import find_recordings, reference_path
 
 _FOR_A_BOARD = ("spo2", "port", "drive")
-_FOR_FILES = ("quadratic", "lag", "plot", "settings")
+_FOR_FILES = ("quadratic", "lag", "plot", "settings", "sensor")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,24 +53,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help=f"how late the reference is (default: what fits best from {LAGS_S[0]} to {LAGS_S[-1]})",
     )
+    parser.add_argument(
+        "--sensor",
+        choices=sensors.NAMES,
+        help="the chip that the curve is for (default: as the recordings or the settings say, else ob1203)",
+    )
     parser.add_argument("--plot", metavar="PNG", help="draw the curve and its errors")
     settings_flags.add_settings_arguments(parser, "the curve")
     add_log_arguments(parser)
 
 
-def _choose_curve(pairs: Pairs, degree: int) -> Curve:
+def _choose_curve(pairs: Pairs, degree: int, sensor: str) -> Curve:
     """Prints the free fit, and what is used in its place if it cannot be trusted."""
     r, spo2 = pairs.r, pairs.spo2
     count = f"{len(r)} pairs" if len(r) > 1 else "1 pair"
     print(f"{count}: R {r.min():.3f} to {r.max():.3f}, SpO2 {spo2.min():.1f} to {spo2.max():.1f}")
-    fit = free_fit(r, spo2, degree)
+    fit = free_fit(r, spo2, degree, sensor)
     reason = why_no_slope(spo2, fit)
     if fit:
         print(f"Free fit, not used: {fit}" if reason else fit)
         print(f"R^2 {fit.r_squared:.3f}, RMS error {fit.rms_error:.2f} points")
         if not reason:
             return fit
-    curve = shifted_default(r, spo2)
+    curve = shifted_default(r, spo2, sensor)
     print(f"One-point calibration: {curve}")
     print("It keeps the default slope, and only shifts the curve to meet the data.")
     if not curve.refusal():
@@ -78,8 +86,11 @@ def _choose_curve(pairs: Pairs, degree: int) -> Curve:
 def _calibrate_from_files(args: argparse.Namespace) -> None:
     paths = find_recordings(args.files)
     settings_flags.check_files(args, [*paths, *map(reference_path, paths)])
-    pairs = gather(paths, settings_flags.load_config(args), args)
-    curve = _choose_curve(pairs, 2 if args.quadratic else 1)
+    given = settings_flags.load(args, for_new_curve=True)
+    pairs = gather(paths, given.vitals if given else None, args)
+    sensor = pairs.sensor or (given or Settings()).sensor
+    print(f"Sensor: {sensor.upper()}" + ("" if pairs.sensor else " (assumed; --sensor names another)"))
+    curve = _choose_curve(pairs, 2 if args.quadratic else 1, sensor)
     if args.plot:
         from ..calibration.plot import draw_curve
 

@@ -107,7 +107,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _settings(args: argparse.Namespace, recording: Log | None) -> Settings:
     given = settings_file.read(args.settings) if args.settings else None
-    settings = choose_settings(recording, given) if recording else given or Settings()
+    settings = choose_settings(recording, given, args.sensor) if recording else given or Settings()
     if settings.log and not args.log:
         note(f"{args.settings} turns the log on, but the demo logs only with --log DIR")
     flags = {"log": args.log is not None, "display": args.display or settings.display}

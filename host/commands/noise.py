@@ -18,7 +18,7 @@ import numpy as np
 from tqdm import tqdm
 
 from oximeter import sensors
-from vitals import Config
+from oximeter.settings import Settings
 
 from ..calibration import settings_flags
 from ..errors import UserError, note, printable
@@ -179,7 +179,7 @@ def run(args: argparse.Namespace) -> None:
     if args.write and len(args.files) > 1:
         raise UserError("--write takes one recording, made with the board's usual settings")
     settings_flags.check_files(args, args.files)
-    config = settings_flags.load_config(args) or Config()
+    config = (settings_flags.load(args) or Settings()).vitals
     recordings = [(path, _read(path, averages[i % len(averages)], args)) for i, path in enumerate(args.files)]
     sound = []
     for path, channels in recordings:

@@ -12,11 +12,12 @@ first saved in the current folder as settings-backup-DATE-TIME.json.
 import argparse
 import os
 
-from oximeter.settings import to_ascii
+from oximeter.settings import from_bytes, to_ascii
 
 from .. import settings_file, settings_on_board
 from ..board.find import add_board_flags, find_board
 from ..errors import UserError, note, printable
+from ..install.first_start import settings_problems
 from ..output_files import SETTINGS, check_outputs
 from ..settings_comments import calibration_kind
 
@@ -34,7 +35,8 @@ def _check(path: str) -> bytes:
     check_outputs([path])
     data = settings_file.read_bytes(path)
     loaded = settings_file.checked(data, path)
-    print(f"{printable(path)} has no mistakes. SpO2: {calibration_kind(loaded)}.")
+    chip = f", for the {loaded.sensor.upper()} only" if loaded.calibrated else ""
+    print(f"{printable(path)} has no mistakes. SpO2: {calibration_kind(loaded)}{chip}.")
     for warning in settings_file.curve_warnings(loaded):
         note(f"warning: {warning}")
     return data
@@ -80,3 +82,6 @@ def run(args: argparse.Namespace) -> None:
         data = _check(path)
         with find_board(args.port, args.drive) as board:
             settings_on_board.replace(board.disk, settings_on_board.fetch(board.disk), data)
+            if board.link and from_bytes(data).calibrated:
+                for problem in settings_problems(board.link):
+                    note(f"warning: the board says: {problem}")

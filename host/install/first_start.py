@@ -1,5 +1,6 @@
 """Watch the firmware start after a deploy, so that a board that crashes is never called done."""
 
+import contextlib
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -8,6 +9,7 @@ from ..board.link import BoardLink
 from ..errors import UserError
 
 _FIRST_READING_WAIT_S = 120.0  # sources are compiled at every start, which is slow on an emulator
+_REMARKS_WAIT_S = 30.0
 _WATCH_S = 3.0  # from the first reading on, since the log and the screen may fail a moment later
 _SILENCE_S = 2.0
 _ASK_FOR_READINGS, _ASK_FOR_USUAL_MODE = b"!r", b"!s"
@@ -25,7 +27,7 @@ def watch_first_start(board: BoardLink, say: Callable[[str], object]) -> bool:
     board.restart()
     said = set()
     in_traceback, place = False, ""
-    for line in _opening_lines(board):
+    for line in _opening_lines(board, _FIRST_READING_WAIT_S):
         text = line.removeprefix("# ")
         if text.startswith("Traceback"):
             in_traceback = True
@@ -50,9 +52,18 @@ def watch_first_start(board: BoardLink, say: Callable[[str], object]) -> bool:
     return True
 
 
-def _opening_lines(board: BoardLink) -> Iterator[str]:
+def settings_problems(board: BoardLink) -> Iterator[str]:
+    """Restart the firmware, and give what it finds wrong with its settings. Only it knows its sensor."""
+    board.restart()
+    with contextlib.suppress(UserError):  # the oximeter need not be installed yet
+        for line in _opening_lines(board, _REMARKS_WAIT_S):
+            if line.startswith("# settings.json: "):
+                yield line.removeprefix("# ")
+
+
+def _opening_lines(board: BoardLink, wait_s: float) -> Iterator[str]:
     """What the firmware prints up to its first reading, and for a moment after it."""
-    deadline = time.monotonic() + _FIRST_READING_WAIT_S
+    deadline = time.monotonic() + wait_s
     running = asked = False
     try:
         while (left_s := deadline - time.monotonic()) > 0:

@@ -46,6 +46,7 @@ class Log:
     has_red    False for one channel
     has_level  False for a monitor's trace, whose perfusion index would mean nothing
     settings   those of the board that made a raw recording, if it carries them
+    sensor     the name of that board's chip; None for another logger's file
     clipping   tells when a channel was clipped
     """
 
@@ -65,6 +66,7 @@ class Log:
         is_raw = bool(head) and raw.is_raw_header(head[-1][1])
         if is_raw or stated:  # a recording whose columns were edited is read as any table
             self.settings, lines = raw.carried_settings(source, head, lines)
+        self.sensor = (self.settings or Settings()).sensor if is_raw or stated else None
         if is_raw:
             points = self._read_raw(head[-1][1], lines, stated[-1] if stated else None)
         else:

@@ -182,7 +182,8 @@ def test_a_calibration_is_used_and_its_kind_is_shown(one_point, label):
     assert label in device.screen.marks and "UNCALIBRATED" not in device.screen.marks
 
 
-def test_an_update_keeps_all_else(tmp_path):
+def test_an_update_keeps_all_else(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     path = tmp_path / "settings.json"
     path.write_text(json.dumps(FORMAT_1 | {"note": "Zoë's"}, ensure_ascii=False), "utf-16")
     table = {"table": [[0.4, 100], [0.6, 96]]}

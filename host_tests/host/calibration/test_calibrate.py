@@ -126,7 +126,7 @@ def test_a_quadratic_reaches_the_device_and_all_else_stays(calibrate):
     _, err = calibrate(file, "--quadratic", "--write", "--plot", "curve.png")
     assert not err
     assert json.loads(Path("settings.json").read_text()) == before | {
-        "calibration": {"polynomial": [107, -10, -28]}
+        "calibration": {"polynomial": [107, -10, -28], "sensor": "ob1203"}
     }
     assert settings_file.read("settings.json").vitals.calibration.spo2_x10(1000) == 690
     assert Path("curve.png").read_bytes().startswith(b"\x89PNG")

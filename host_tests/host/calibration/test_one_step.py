@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from device import Device
 
-from oximeter import settings
+from oximeter import sensors, settings
 from oximeter_boards.virtual import ModelFinger
 from oximeter_host.calibration import one_step
 from oximeter_host.cli import main
@@ -52,14 +52,26 @@ def calibrate(file, monkeypatch, capsys):
     return run
 
 
-def test_the_board_then_shows_what_the_other_oximeter_did(calibrate, file):
-    file.write_text(json.dumps(OWN))
-    before = Device(ModelFinger(spo2=88), OWN | {"serial": "raw"}).run(30)
+@pytest.mark.parametrize(
+    ("sensor", "old_curve"),
+    [
+        ("ob1203", {}),
+        ("ob1203", {"calibration": {"polynomial": [110, 25]}}),  # which rises
+        ("max30102", {"calibration": {"polynomial": [110, -25]}}),  # which is the other chip's
+    ],
+)
+def test_the_board_then_shows_what_the_other_oximeter_did(calibrate, file, sensor, old_curve):
+    file.write_text(json.dumps(OWN | old_curve))
+    before = Device(ModelFinger(spo2=88), OWN | old_curve | {"serial": "raw"}, sensor=sensor).run(30)
+    assert before.settings.alarms["spo2_low"] == 92 and before.settings.calibration_lost == bool(old_curve)
     _, err = calibrate(before.text.splitlines(), typed="\nninety\n72 97\n9\n96 %\n")
     assert err.count("is not from 70 to 100") == 4
     (backup,) = Path().glob("settings-backup-*.json")
-    assert json.loads(backup.read_text()) == OWN and json.loads(file.read_text()).items() >= OWN.items()
-    after = Device(ModelFinger(spo2=88), settings.load(str(file))).run(15)
+    written = json.loads(file.read_text())
+    assert json.loads(backup.read_text()) == OWN | old_curve and written.items() >= OWN.items()
+    assert written["calibration"]["sensor"] == sensor
+    assert written["calibration"]["polynomial"][1:] == sensors.load(sensor).DEFAULT_CURVE[1:]
+    after = Device(ModelFinger(spo2=88), settings.load(str(file)), sensor=sensor).run(15)
     assert after.settings.one_point and after.rows()[-1]["spo2"] == pytest.approx(96, abs=0.5)
 
 

@@ -28,7 +28,7 @@ RAW_HEADER = "# oximeter raw format=1 rate_hz=100\nn,ir,red,ir_led,red_led,gain,
 def analyze(tmp_path, capsys):
     def run(content, *words):
         assert main(["analyze", str(save(tmp_path, content)), *map(str, words)]) == 0
-        return list(csv.DictReader(capsys.readouterr().out.splitlines()))
+        return list(csv.DictReader(line for line in capsys.readouterr().out.splitlines() if line[0] != "#"))
 
     return run
 
@@ -295,4 +295,4 @@ def test_variability_is_said_beside_the_readings_not_among_them(tmp_path, capsys
     assert main(["analyze", str(save(tmp_path, PLAIN)), "--beats", str(tmp_path / "beats.csv")]) == 0
     output = capsys.readouterr()
     assert "pulse-rate variability: RMSSD" in output.err and "SDNN" in output.err
-    assert {line.count(",") for line in output.out.splitlines()} == {6}
+    assert {line.count(",") for line in output.out.splitlines() if line[0] != "#"} == {6}
