@@ -5,7 +5,7 @@ from array import array
 from micropython import const
 
 from . import sensors
-from .sensing.cover import highest_like, lowest_like
+from .sensing.finger import highest_like, lowest_like
 from .settings import Settings
 from .ticks import between
 

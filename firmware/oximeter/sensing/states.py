@@ -17,9 +17,8 @@ from .. import sensors
 from ..rows import NO_SENSOR, STANDBY
 from ..ticks import between
 from .agc import APPLY, EMPTY, LOCKED, Agc
-from .cover import Cover, highest_like, lowest_like
+from .finger import Cover, NoPulseTimeout, highest_like, lowest_like
 from .ring import LOST, NEW_TOUCH, RESCALED, RESUMED, Ring
-from .timeout import NoPulseTimeout
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
