@@ -6,6 +6,9 @@ compensation constant. Recordings at several levels or averages also give your o
 Renesas' model, RMS = (21 + 0.00028 x counts) / averages^0.4. Maxim gives no such model, so a
 MAX30102 is compared with what public logs of it show, RMS = 24 / averages^0.5.
 
+A board interpolates the samples of a sensor whose clock is off. That takes up to a fifth from the RMS
+of the whole band, but only 2% from that of the pulse's band.
+
   oximeter noise card.csv --plot card.png --write
   oximeter noise x1.csv x4.csv x16.csv --averages 1,4,16
 """

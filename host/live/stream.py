@@ -22,6 +22,7 @@ _POLL_S = 0.02
 _LONGEST_LINE = 1024
 _TITLE = re.compile(r"# oximeter raw format=(\d+) rate_hz=([1-9]\d*)")
 SAMPLE = re.compile(r"(?:\d+,){5}[\d.]+,\d+")
+_GAP = re.compile(r"# gap, samples lost: (\d+)")
 _TERMINAL_CODES = re.compile(r"\x1b\][^\x1b]*\x1b\\|\x1b\[[0-9;]*[A-Za-z]|[\x00-\x1f\x7f]")
 _STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
@@ -51,7 +52,9 @@ class RawStream:
         self.title = ""
         self.rate_hz = 0
         self.samples = 0
-        self.lost = 0  # within touches
+        self.lost = (
+            0  # by the sensor or on the way here; not those that the board set aside to adjust its light
+        )
         self.disconnected = False
         self._connection = connection
         self._seconds = seconds
@@ -132,21 +135,23 @@ class RawStream:
             if self._is_complete():
                 break
             if SAMPLE.fullmatch(line):
-                self._count(int(line.partition(",")[0]))
+                self._count(int(line.partition(",")[0]), int(line.rpartition(",")[2]))
                 kept.append(line)
             elif self._follow_title(line):
                 kept.append(self.title)
             elif line and line != RAW_HEADER:
                 if line.startswith("# finger off"):
                     self._last_index = None
+                elif gap := _GAP.fullmatch(line):
+                    self.lost += int(gap[1])
                 elif self._ask_at is None and not line.startswith("#"):
                     self._ask_at = 0.0  # the board may have restarted, in its own mode
                 kept.append(line if line.startswith("#") else "# " + line)
         return kept
 
-    def _count(self, index: int) -> None:
-        if self._last_index is not None and index > self._last_index:
-            self.lost += index - self._last_index - 1
+    def _count(self, index: int, never_sent: int) -> None:
+        if self._last_index is not None:
+            self.lost += max(0, index - self._last_index - 1 - never_sent)
         self._last_index = index
         self.samples += 1
 

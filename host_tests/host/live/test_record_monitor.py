@@ -200,3 +200,11 @@ def test_monitor_gives_the_terminal_back(board, start):
     board.expect("!s")
     assert monitor.wait(PATIENCE_S) == 0
     terminal.unplug()
+
+
+def test_samples_that_the_board_set_aside_are_not_counted_as_lost():
+    raw = stream.RawStream("PORT", None, None)
+    raw._keep(["0,9,9,400,410,1.0,0", "21,9,9,300,310,1.0,20"])
+    assert raw.lost == 0
+    raw._keep(["# gap, samples lost: 5", "27,9,9,300,310,1.0,5", "30,9,9,300,310,1.0,0"])
+    assert raw.lost == 5 + 2
