@@ -75,7 +75,7 @@ def _analyse(path: str, args: argparse.Namespace) -> Night:
         raise UserError(f"{log.name}: too short for a reading")
     night = Night.of_rows(log.name, rows[:, 0], rows[:, 1:4], np.isin(rows[:, 4], (MOTION, HELD)))
     night.calibration = calibration_kind(settings)
-    night.sensor = log.settings.sensor if log.settings else None
+    night.sensor = log.sensor
     return night
 
 

@@ -21,12 +21,13 @@ ALARMS = {"spo2_low": 90, "no_reading_s": 15}
 # The sensor, the settings, and how it is calibrated.
 OWNERS = {
     "one step": ("ob1203", {}, "board"),
+    "max30102": ("max30102", {"display": "none", "methods": {"motion": "none"}}, "board"),
     "tuned": (
         "ob1203",
         {"sample_rate": 50, "tuning": {"noise_counts": 8, "spo2_average_ms": 2000}},
         "recording",
     ),
-    "clone": ("max30102-swapped", {"swap_leds": True, "display": "ssd1306_128x32"}, None),
+    "clone": ("max30102-swapped", {"swap_leds": True, "display": "ssd1306_128x32"}, "recording"),
     "app note": ("ob1203", {"profile": "appnote"}, None),
 }
 
@@ -96,4 +97,5 @@ def test_from_calibration_to_report(sensor, settings, calibrated_by, tmp_path, m
     recorded, analysed, replayed = report("finger.csv analysed.csv replayed.csv")
     for copy in (recorded, analysed, replayed):
         assert (copy["spo2_mean"], copy["pulse"]["mean"]) == pytest.approx((usual, 80), abs=1)
-    assert kind in recorded["calibration"] and recorded["sensor"] == night["sensor"]
+    assert kind in recorded["calibration"] and kind in analysed["calibration"]
+    assert recorded["sensor"] == analysed["sensor"] == night["sensor"]
