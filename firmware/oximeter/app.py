@@ -9,7 +9,7 @@ from micropython import const
 
 from vitals.reading import SETTLING
 
-from . import memory, room_for_frames, sensors
+from . import memory, reserve, sensors
 from .outputs import Buzzer, Guarded, Output
 from .ticks import TICK_MS
 
@@ -127,7 +127,7 @@ def _measure(shared: "Shared", outputs: "list[Output]", sensor: "Sensor") -> Non
     loop = Loop(shared, outputs + [screen], sensor)
     try:
         shared.has_started = True
-        room_for_frames.clear()
+        reserve.clear()
         gc.collect()
         while True:
             loop.step()

@@ -21,16 +21,14 @@ if TYPE_CHECKING:
 
 # In the order in which they get room, with the heap that their code and buffers take on a 32-bit board.
 PARTS = (
-    ("log", 10_000),
+    ("log", 9_000),
     ("Bluetooth", 7_500),
     ("respiration", 11_500),
     ("motion", 12_000),
     ("beats", 3_000),
     ("trend", 5_000),
 )
-_CORE_BUFFERS_BYTES = const(10_000)
-_SCREEN_BUFFERS_BYTES = const(3_000)
-_RESERVE_BYTES = const(3_000)  # for faults, commands and the log's writes
+_BUFFERS_BYTES = const(9_000)  # the core's, which are made last. The reserve is in __init__.py
 
 
 def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list[str]":
@@ -48,10 +46,13 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
         "trend": board.button and has_screen,  # only the button leads to it
     }
     _load_methods(settings, "heart", "spo2")
-    for name in ("sensing", "loop", "outputs.screen" if has_screen else "outputs"):
-        __import__("oximeter." + name)
-        gc.collect()  # compiling litters the heap, and unless it is swept a large block later finds no room
-    spare = board.free_memory() - _CORE_BUFFERS_BYTES - _SCREEN_BUFFERS_BYTES * has_screen - _RESERVE_BYTES
+    _load("oximeter.loop")
+    if has_screen:
+        _load("adafruit_ssd1306")
+        _load("oximeter.outputs.screen")
+    if settings.log:
+        _load("oximeter.sensing.power")
+    spare = board.free_memory() - _BUFFERS_BYTES
     left_out = []
     for asked in (True, False):
         for part, size in PARTS:
@@ -65,8 +66,13 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     config.beats = "beats" not in left_out
     _load_methods(settings, "respiration", "motion")
     if config.beats:
-        __import__("vitals.intervals")
+        _load("vitals.intervals")
     return left_out
+
+
+def _load(module: str) -> None:
+    __import__(module)
+    gc.collect()  # compiling litters the heap, and unless it is swept a large block later finds no room
 
 
 def _load_methods(settings: "Settings", *slots: str) -> None:

@@ -6,12 +6,11 @@ from device import Device
 from oximeter import memory
 
 SIZES = dict(memory.PARTS)
-CORE_BYTES = memory._CORE_BUFFERS_BYTES + memory._SCREEN_BUFFERS_BYTES + memory._RESERVE_BYTES
 
 
 def with_room_for(*parts, **settings):
     device = Device(settings=settings)
-    device.board.free_memory = lambda: CORE_BYTES + sum(SIZES[part] for part in parts)
+    device.board.free_memory = lambda: memory._BUFFERS_BYTES + sum(SIZES[part] for part in parts)
     return device
 
 
