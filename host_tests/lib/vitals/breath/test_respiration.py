@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from breathing_pulse import breathing_pulse, configure, read, step, worst_error
 
-from vitals.breath.resonators import Modulation
-from vitals.breath.spectrum import BINS, Resonators, poles
+from vitals.breath.bank import BINS, Resonators, poles
+from vitals.breath.modulation import Modulation
 from vitals.integers import zeros
 from vitals.reading import HELD_RR
 
