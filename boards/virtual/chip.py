@@ -2,6 +2,7 @@
 
 Where the facts are unsure it takes the side that is harder on a driver. Like the clock and the
 bus, it keeps to Python that MicroPython runs too, so the tests can put it under either.
+Ambient light in PPG mode, the cancellation registers and temperature are not modelled.
 """
 
 TYPE_CHECKING = False

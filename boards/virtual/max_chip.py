@@ -1,7 +1,8 @@
 """A register-level MAX30102, from its datasheet and never checked on silicon.
 
 It has the members of `chip.Chip` that do not name a register, and like it takes the side that is harder
-on a driver where the facts are unsure. It keeps to Python that MicroPython runs too.
+on a driver where the facts are unsure. It keeps to Python that MicroPython runs too. Ambient
+light, rollover, the slots and temperature are not modelled.
 """
 
 TYPE_CHECKING = False

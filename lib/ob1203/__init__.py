@@ -59,7 +59,7 @@ _ENABLE = const(0x01)  # in MAIN_CTRL_1, whose next two bits hold the number of 
 _OVERFLOW_COUNT = const(0x0F0000)  # FIFO_OVF_CNT, when it is read with the two pointers
 _ON_EACH_SAMPLE = const(0x10)  # in INT_CFG_1
 _ON_ALMOST_FULL = const(0x20)
-_GAIN_RESERVED = const(0x09)
+_GAIN_RESERVED = const(0x09)  # the reset value; Renesas's demo writes 0x0A
 _ROLLOVER = const(0x10)  # only with rollover does the chip count what it loses
 _TIMING_AFTER_RESET = const(0x420A)  # PPG_AVG and PPG_PWIDTH_PERIOD; PART_ID is of no use
 
@@ -262,6 +262,7 @@ class OB1203:
         unreliable = self._unreliable
         self._unreliable = True  # stays so if the bus fails below
         # Pointers before flags: an almost-full flag then never belongs to samples already read.
+        # The flags are read every time, since only that is known to release INTB.
         pointers = self._registers.read(_FIFO_WR_PTR, 3)
         flags = self.read_status()
         self.overflowed = unreliable or pointers & _OVERFLOW_COUNT != 0 or elapsed_ms > self._fifo_ms
@@ -317,6 +318,7 @@ class OB1203:
         return self._leds
 
     def _pause(self) -> None:
+        """Whether a setting may be changed while the chip runs is not known."""
         self._registers.write(_MAIN_CTRL_1, self._require_ppg() << 1)
         self._unreliable = True
 

@@ -9,6 +9,9 @@ learns it anew:
 - A brighter cover is measured like a finger, and learnt when its light is still or shows no pulse. That
   may have been a dark finger, so until a finger has come and gone it is searched for a pulse now and then.
 - When the light falls to under a third of a finger's and is still, it is a smudge, and is learnt too.
+
+So a finger must return over a third as much light as the cover, or its lifting looks like a lost pulse. And
+until the idle sensor has been seen, a dark finger that has lost its pulse and shifts can pass for the cover.
 """
 
 from array import array
