@@ -64,6 +64,8 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
         if part in config.methods:
             settings.drop_method(part)
     config.beats = "beats" not in left_out
+    if settings.log and "log" not in left_out:
+        _load("oximeter.outputs.log_files")
     _load_methods(settings, "respiration", "motion")
     if config.beats:
         _load("vitals.intervals")

@@ -5,7 +5,6 @@ and then decide which methods it has room for.
 """
 
 from .calibration import UNCALIBRATED
-from .integers import check_range
 
 SLOTS = ("heart", "spo2", "respiration", "motion")
 METHODS = {
@@ -18,88 +17,40 @@ PROFILES = {  # a method for each of SLOTS
     "default": ("derivative", "regression", "resonators", "spectrum"),
     "appnote": ("fusion", "deviation", "crossings", "none"),
 }
-_HOMES = {  # the module of each method that comes with the library
-    "derivative": "heart.derivative",
-    "regression": "spo2.regression",
-    "differential": "spo2.differential",
-    "resonators": "breath.resonators",
-    "spectrum": "motion.spectrum",
-    "fusion": "appnote.fusion",
-    "deviation": "appnote.deviation",
-    "crossings": "appnote.crossings",
+FOLDERS = {  # of each method that comes with the library. A folder's __init__.py has its methods' defaults.
+    "derivative": "heart",
+    "regression": "spo2",
+    "differential": "spo2",
+    "resonators": "breath",
+    "spectrum": "motion",
+    "fusion": "appnote",
+    "deviation": "appnote",
+    "crossings": "appnote",
 }
-# The tuning constants' defaults, by method; docs/tuning.md says what each means. The vendor's are in appnote.
-DEFAULTS = {
-    "all": {
-        "hold_ms": 8000,
-        "finger_counts": 4000,
-        "noise_counts": 10,
-        "swapped_r": 1250,
-        "halve_above_bpm": 120,
-        "restore_below_bpm": 110,
-    },
-    "derivative": {
-        "heart_evidence": 123,
-        "heart_least_height": 3,
-        "beat_least": 15,
-        "beat_likeness": 65,
-        "beat_sure": 50,
-        "dicrotic_below": 80,
-        "heart_window_ms": 7300,
-        "heart_near": 18,
-        "heart_well_formed": 75,
-    },
-    "regression": {
-        "spo2_quality": 85,
-        "spo2_average_ms": 3000,
-        "spo2_scatter": 350,
-        "spo2_uncertainty": 42,
-    },
-    "differential": {
-        "differential_window_ms": 3000,
-    },
-    "resonators": {
-        "breath_quality": 75,
-        "breath_ectopic": 25,
-        "breath_floor": 5,
-        "breath_ring_ms": 10000,
-        "breath_settle_ms": 20000,
-        "breath_average_ms": 12000,
-        "breath_lead": 50,
-        "breath_support": 150,
-        "breath_fundamental": 20,
-    },
-    "spectrum": {
-        "motion_clarity": 7,
-        "motion_uncertainty": 42,
-    },
+# The defaults of the tuning constants that all methods share. docs/tuning.md says what each means.
+_SHARED = {
+    "hold_ms": 8000,
+    "finger_counts": 4000,
+    "noise_counts": 10,
+    "swapped_r": 1250,
+    "halve_above_bpm": 120,
+    "restore_below_bpm": 110,
 }
 
 
 def load_method(slot: str, method: str):  # type: ignore[no-untyped-def]
     """Import a method's module."""
-    return __import__("vitals." + _HOMES.get(method, slot + "_" + method), None, None, ("Estimator",))
+    name = FOLDERS[method] + "." + method if method in FOLDERS else slot + "_" + method
+    return __import__("vitals." + name, None, None, ("Estimator",))
 
 
-def _defaults(slot: str, method: str) -> dict:
-    if method in DEFAULTS:
-        return DEFAULTS[method]
-    if method in _HOMES:
-        from . import appnote
-
-        return appnote.DEFAULTS[method]
+def defaults(slot: str, method: str) -> dict:
+    """A method's tuning constants and their defaults; with no slot, the shared ones."""
+    if not slot:
+        return _SHARED
+    if method in FOLDERS:
+        return __import__("vitals." + FOLDERS[method], None, None, ("DEFAULTS",)).DEFAULTS[method]
     return {constant[0]: constant[1] for constant in load_method(slot, method).TUNING}
-
-
-def _constants(slot: str, method: str) -> list:
-    if method in DEFAULTS:
-        from .tuning import RANGES
-    elif method in _HOMES:
-        from .appnote.tuning import RANGES
-    else:
-        return load_method(slot, method).TUNING
-    defaults = _defaults(slot, method)
-    return [(name, defaults[name], low, high, unit) for name, low, high, unit in RANGES[method]]
 
 
 def _require(what: str, name: object, known: "tuple | dict") -> None:
@@ -132,20 +83,19 @@ class Config:
 
     def tune(self, name: str, value: int) -> None:
         """Set one of constants()."""
-        for constant in _constants(*self._owner(name)):
-            if constant[0] == name:
-                self.tuned[name] = check_range(name, value, constant[2], constant[3])
+        from . import tuning
+
+        self.tuned[name] = tuning.checked(name, value, *self._owner(name))
 
     def value(self, name: str) -> int:
         """The present value of one of constants()."""
-        return self.tuned.get(name, _defaults(*self._owner(name))[name])
+        return self.tuned.get(name, defaults(*self._owner(name))[name])
 
     def constants(self) -> list:
         """(name, default, lowest, highest, unit) of each tuning constant of the chosen methods."""
-        found = _constants("", "all")
-        for chosen in self._chosen():
-            found.extend([constant for constant in _constants(*chosen) if constant not in found])
-        return found
+        from . import tuning
+
+        return tuning.constants(self._chosen())
 
     def _chosen(self) -> list:
         """(slot, method) for each filled slot, in the order in which they run."""
@@ -153,6 +103,6 @@ class Config:
 
     def _owner(self, name: str) -> tuple:
         for chosen in [("", "all")] + self._chosen():
-            if name in _defaults(*chosen):
+            if name in defaults(*chosen):
                 return chosen
         raise ValueError(f"the chosen methods have no tuning constant {name!r}")

@@ -1,6 +1,9 @@
-"""(name, lowest, highest, unit) of each tuning constant in config.DEFAULTS. Imported only for tuning."""
+"""The range and the unit of each tuning constant. Imported only for tuning."""
 
-RANGES: dict = {
+from .config import FOLDERS, defaults, load_method
+from .integers import check_range
+
+RANGES: dict = {  # (name, lowest, highest, unit), by method
     "all": (
         ("hold_ms", 0, 8000, "ms"),
         ("finger_counts", 1, 200000, "counts"),
@@ -43,3 +46,30 @@ RANGES: dict = {
         ("motion_uncertainty", 1, 500, "0.001 of R"),
     ),
 }
+
+
+def constants(methods: list) -> list:
+    """Config.constants, for these (slot, method)."""
+    found = _constants_of("", "all")
+    for slot, method in methods:
+        found.extend([constant for constant in _constants_of(slot, method) if constant not in found])
+    return found
+
+
+def checked(name: str, value: int, slot: str, method: str) -> int:
+    """`value`, if it is within the range of that method's constant."""
+    (constant,) = [constant for constant in _constants_of(slot, method) if constant[0] == name]
+    return check_range(name, value, constant[2], constant[3])
+
+
+def _constants_of(slot: str, method: str) -> list:
+    if method in RANGES:
+        ranges = RANGES[method]
+    elif method in FOLDERS:
+        from .appnote import tuning
+
+        ranges = tuning.RANGES[method]
+    else:
+        return list(load_method(slot, method).TUNING)
+    usual = defaults(slot, method)
+    return [(name, usual[name], low, high, unit) for name, low, high, unit in ranges]

@@ -103,7 +103,8 @@ for config in Config(), Config("appnote"):
     for name, default, *_ in config.constants():
         config.tune(name, config.value(name))
 """
-    assert imported_by(script) - imported_by("") == {"tuning", "appnote", "appnote.tuning"}
+    folders = {"heart", "spo2", "breath", "motion", "appnote"}
+    assert imported_by(script) - imported_by("") == folders | {"tuning", "appnote.tuning"}
 
 
 def test_the_core_runs_without_the_optional_parts():
