@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from oximeter import settings
+from oximeter.settings_mistakes import quoted
 
 from .errors import UserError, note
 from .output_files import SETTINGS, check_outputs
@@ -181,7 +182,7 @@ def _values(data: bytes, name: str) -> dict[str, Any]:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     for key, count in Counter(key for key, _ in pairs).items():
         if count > 1:
-            raise ValueError(f"{settings.quoted(key)} stands twice, and a board would use only the last")
+            raise ValueError(f"{quoted(key)} stands twice, and a board would use only the last")
     return dict(pairs)
 
 
@@ -196,7 +197,7 @@ def _problems(loaded: settings.Settings, values: dict[str, Any]) -> list[str]:
             if unknown not in loaded.keys(section):
                 (key,) = difflib.get_close_matches(unknown.lower(), homes, n=1, cutoff=0)
                 where = f' in "{homes[key]}"' if homes[key] else " at the top level"
-                hints[settings.quoted(unknown)] = f'; nearest: "{key}"' + where * (homes[key] != section)
+                hints[quoted(unknown)] = f'; nearest: "{key}"' + where * (homes[key] != section)
     return [
         problem + next((hint for unknown, hint in hints.items() if problem.endswith(unknown)), "")
         for problem in loaded.problems

@@ -22,7 +22,6 @@ LARGEST_FILE = const(8192)
 _ENOENT = const(2)
 _NIGHT_AVERAGE_MS = const(1500)
 _LONGEST_COMMENT = const(100)
-_LONGEST_QUOTE = const(24)
 
 # Each plain setting: its choices, of which the first is the default; or (default, lowest, highest).
 CHOICES: "dict[str, tuple]" = {
@@ -136,9 +135,10 @@ class Settings:
         return tuple(f"settings {i + 1}/{len(lines)} {line}".encode() for i, line in enumerate(lines))
 
     def _apply(self, values: "dict[str, Any]") -> None:
-        version = values.get("version", VERSION)
-        if not _among(version, (VERSION,)):
-            self.problems.append(f"version {quoted(version)} is not {VERSION}; no setting is in use")
+        if "version" in values:
+            self._attempt("", "version", values["version"])
+        if self.problems:
+            self.problems[0] += "; no setting is in use"
             self.calibration_lost = True
             return
         for name in sorted(values):
@@ -180,9 +180,9 @@ class Settings:
 
     def _require_key(self, section: str, name: str, value: object) -> None:
         if name not in self.keys(section):
-            self.calibration_lost |= _may_hold_a_curve(json.dumps({name: value}))
-            what = "the chosen methods have no" if section == "tuning" else "unknown key"
-            raise ValueError(f"{what} {quoted(name)}")
+            from .settings_mistakes import unknown_key
+
+            raise unknown_key(self, section, name, value)
 
     def _set(self, section: str, name: str, value: "Any") -> None:
         if section == "methods":
@@ -219,13 +219,13 @@ def load(path: str) -> Settings:
         with open(path, "rb") as file:
             return from_bytes(file.read(LARGEST_FILE + 1))
     except OSError as error:
-        return Settings() if error.args[0] == _ENOENT else _unreadable(str(error), "")
+        return Settings() if error.args[0] == _ENOENT else _unreadable(str(error))
 
 
 def from_bytes(data: bytes) -> Settings:
     """The settings in the content of a file."""
     if len(data) > LARGEST_FILE:
-        return _unreadable(f"larger than {LARGEST_FILE} bytes", "")
+        return _unreadable(f"larger than {LARGEST_FILE} bytes")
     text = to_ascii(data)
     try:
         # A board's json lets a file end early, even within a number. Such a file would swallow this 0.
@@ -239,42 +239,19 @@ def from_bytes(data: bytes) -> Settings:
 
 def to_ascii(data: bytes) -> str:
     """A file as any editor saves it, in ASCII. Every valid setting is ASCII, so the rest becomes "?"."""
-    for mark in (b"\xef\xbb\xbf", b"\xff\xfe", b"\xfe\xff"):
-        if data.startswith(mark):
-            data = data[len(mark) :]
-    return bytes(code if code < 128 else ord("?") for code in data if code).decode()  # UTF-16 adds zeros
+    text = bytes(code if code < 128 else ord("?") for code in data if code).decode()  # UTF-16 adds zeros
+    return text.lstrip("?")  # a byte-order mark
 
 
-def quoted(value: object) -> str:
-    """As the file spells it, and short enough for the screen."""
-    text = json.dumps(value)
-    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "..."
+def _unreadable(cause: str, text: str = "") -> Settings:
+    from .settings_mistakes import unreadable
 
-
-def _unreadable(cause: str, text: str) -> Settings:
-    """The defaults, in place of a file that cannot be used."""
-    settings = Settings()
-    settings.problems.append(cause + "; no setting is in use")
-    cut_short = not text.rstrip().endswith("}") or text.count("{") > text.count("}")
-    settings.calibration_lost = cut_short or _may_hold_a_curve(text)
-    for display in CHOICES["display"]:  # on the wrong kind of panel, nobody could read the problem
-        if display != "none" and quoted(display) in text:
-            settings.display = display
-    return settings
-
-
-def _may_hold_a_curve(text: str) -> bool:
-    """True for a key like "calibration", or a list of numbers, which no other setting takes."""
-    squeezed = "".join(text.lower().split())
-    return '"cal' in squeezed or any("[" + first in squeezed for first in "-0123456789")
-
-
-def _among(value: object, choices: tuple) -> bool:
-    return type(value) is type(choices[0]) and value in choices  # True is not 1 here
+    return unreadable(Settings(), cause, text, CHOICES["display"])
 
 
 def _chosen(name: str, value: object, choices: tuple) -> "Any":
-    if not _among(value, choices):
-        listed = ", ".join(quoted(choice) for choice in choices)
-        raise ValueError(f"{name} {quoted(value)} is not one of {listed}")
+    if type(value) is not type(choices[0]) or value not in choices:  # True is not 1 here
+        from .settings_mistakes import wrong_choice
+
+        raise wrong_choice(name, value, choices)
     return value

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from oximeter.alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST
-from oximeter.outputs.screen import words
+from oximeter.outputs.screen import messages
 from oximeter.rows import NO_SENSOR, STANDBY
 from vitals.reading import STATUS_NAMES
 
@@ -52,7 +52,7 @@ def draw(state: BoardState, now: float, width: int, height: int, title: str) -> 
 
     silent = bool(state.reading) and now - state.read_at > _STALE_AFTER_S
     reading = {} if silent else state.reading
-    alarm = line(ALARMING, f" ALARM: {_sentence(words.for_alarms(state.alarms))} ") if state.alarms else ""
+    alarm = line(ALARMING, f" ALARM: {_sentence(messages.for_alarms(state.alarms))} ") if state.alarms else ""
     status = line(BOLD, "The board has gone silent" if silent else _status(state))
     top = [line(DIM, title), "", *_large_numbers(reading, width), alarm, status]
     if height < len(top) or width < 2 * _NUMBER_WIDTH:
@@ -81,11 +81,11 @@ def _status(state: BoardState) -> str:
     if name not in _STATUSES:
         return name
     if name == "no_pulse" and state.alarms & (HR_LOW | HR_HIGH):  # there is one, beyond the measured range
-        return _sentence(words.TOO_SLOW if state.alarms & HR_LOW else words.TOO_FAST)
+        return _sentence(messages.TOO_SLOW if state.alarms & HR_LOW else messages.TOO_FAST)
     if name == "no_finger" and state.alarms & NO_READING:
-        return _sentence(words.FINGER_OFF)
-    lines = words.for_status(_STATUSES[name], state.irregular, bool(state.alarms & PULSE_LOST))
-    return _sentence(lines + words.IRREGULAR * state.irregular) or (
+        return _sentence(messages.FINGER_OFF)
+    lines = messages.for_status(_STATUSES[name], state.irregular, bool(state.alarms & PULSE_LOST))
+    return _sentence(lines + messages.IRREGULAR * state.irregular) or (
         "Readings are fresh" if name == "ok" else ""
     )
 

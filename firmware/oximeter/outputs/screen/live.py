@@ -6,10 +6,9 @@ from vitals.reading import HELD_HR, HELD_RR, HELD_SPO2
 
 from ...alarms import HR_HIGH, HR_LOW, PULSE_LOST, SPO2_LOW
 from . import glyphs
-from .messages import Messages
+from .messages import URGENT, Messages
 from .panel import Panel
 from .widgets import BigNumber, Mark, SmallNumber, Wave, calibration_mark, centre
-from .words import URGENT
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

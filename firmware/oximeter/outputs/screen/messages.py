@@ -2,11 +2,10 @@
 
 from micropython import const
 
-from vitals.reading import HELD, HELD_RR, NO_FINGER, OK, SWAPPED, WEAK
+from vitals.reading import HELD, HELD_RR, MOTION, NO_FINGER, NO_PULSE, OK, SATURATED, SETTLING, SWAPPED, WEAK
 
-from ...alarms import NO_READING, PULSE_LOST, SPO2_LOW
+from ...alarms import HR_HIGH, HR_LOW, NO_READING, PULSE_LOST, SPO2_LOW
 from ...rows import NO_SENSOR, STANDBY
-from . import words
 from .widgets import wrap
 
 TYPE_CHECKING = const(False)
@@ -27,6 +26,52 @@ _CALIBRATION = const(3)
 _INTB = const(4)
 _NOTE_KINDS = const(5)
 
+# What the screen says, as lines of at most 21 characters. `monitor` says the same.
+IRREGULAR = (b"Irregular pulse",)
+TOO_SLOW = (b"Pulse under 25",)
+TOO_FAST = (b"Pulse over 240",)
+FINGER_OFF = (b"Finger is off",)
+
+_REASONS = {
+    HELD: (b"Last good reading",),  # the cause need not be motion
+    SETTLING: (b"Settling, please wait",),
+    WEAK: (b"Weak signal",),
+    MOTION: (b"Hold still",),
+    NO_PULSE: (b"No pulse found",),
+    SWAPPED: (b"Very low SpO2, or", b"LED swap: run doctor"),
+    SATURATED: (b"Too much light",),
+    NO_FINGER: (b"Place finger", b""),
+    NO_SENSOR: (b"Sensor not answering", b"Check its wiring"),
+    STANDBY: (b"Press the button", b""),
+}
+_ALARMS = {
+    SPO2_LOW: (b"LOW SpO2",),
+    HR_LOW: (b"LOW PULSE",),
+    HR_HIGH: (b"HIGH PULSE",),
+    PULSE_LOST: (b"PULSE LOST",),
+    NO_READING: (b"NO READING",),
+    SPO2_LOW | HR_LOW: (b"LOW SpO2, LOW PULSE",),
+    SPO2_LOW | HR_HIGH: (b"LOW SpO2, HIGH PULSE",),
+    SPO2_LOW | PULSE_LOST: (b"LOW SpO2, PULSE LOST",),
+}
+URGENT = _REASONS[SWAPPED] + tuple(lines[0] for lines in _ALARMS.values())  # these lines stand out
+
+
+def for_status(status: int, irregular: bool, pulse_lost: bool) -> "tuple[bytes, ...]":
+    """Why a number is missing or old."""
+    if status == MOTION:  # under a still finger, an odd pulse or none can look like motion
+        if pulse_lost:
+            return _REASONS[NO_PULSE]
+        if irregular:
+            return ()
+    return _REASONS.get(status, ())
+
+
+def for_alarms(alarms: int) -> "tuple[bytes, ...]":
+    """One line for all the active alarms, or none. A missing reading gives way to what is known."""
+    pulse = alarms & PULSE_LOST or alarms & HR_HIGH or alarms & HR_LOW
+    return _ALARMS.get(alarms & SPO2_LOW | pulse or alarms, ())
+
 
 class Messages:
     """The first `count` of `lines` are what to show."""
@@ -41,7 +86,7 @@ class Messages:
         self._silenced = self._changed = False
         self._note_shown = self._turn_reviews = self._card_reviews = self._held_reviews = 0
         if shared.settings.calibration_lost:
-            self._notes[_CALIBRATION] = words.CALIBRATION_LOST
+            self._notes[_CALIBRATION] = (b"Calibration not read",)
 
     def add_card(self, message: str) -> None:
         """A longer message. It is shown at the start, and again while nobody is measuring."""
@@ -71,15 +116,15 @@ class Messages:
     def _reason(self, status: int) -> "tuple[bytes, ...]":
         reading, alarms = self._shared.reading, self._shared.alarms.active
         if status == NO_SENSOR and self._shared.has_max30100:
-            return words.MAX30100
+            return (b"This MAX30100 sensor", b"is not supported")
         if reading.too_slow or reading.too_fast:
-            return words.TOO_SLOW if reading.too_slow else words.TOO_FAST
+            return TOO_SLOW if reading.too_slow else TOO_FAST
         pulse_lost = reading.pulse_lost or alarms & PULSE_LOST != 0
         if alarms & NO_READING:  # which is never left without a cause
             if status == NO_FINGER:
-                return words.FINGER_OFF
-            return words.for_status(status or WEAK, False, pulse_lost)
-        return words.for_status(status, reading.irregular, pulse_lost)
+                return FINGER_OFF
+            return for_status(status or WEAK, False, pulse_lost)
+        return for_status(status, reading.irregular, pulse_lost)
 
     def _add(self, lines: "tuple[bytes, ...]") -> None:
         for line in lines:
@@ -90,11 +135,11 @@ class Messages:
     def _add_alarm(self, active: int, status: int, reason: "tuple[bytes, ...]") -> None:
         """What is wrong, why a number is missing, and whether the buzzer is off: at once, or in two turns."""
         # The reason for `swapped` already speaks of the low SpO2.
-        alarm = words.for_alarms(active & ~SPO2_LOW if status == SWAPPED else active)
-        silenced = words.SILENCED if self._silenced else ()
+        alarm = for_alarms(active & ~SPO2_LOW if status == SWAPPED else active)
+        silenced = (b"Alarm silenced",) if self._silenced else ()
         if len(alarm) + len(reason) + len(silenced) > self._room:
             if self._turn_reviews < _TURN_REVIEWS:
-                alarm, reason = words.for_alarms(active), ()
+                alarm, reason = for_alarms(active), ()
             elif len(alarm) + len(reason) > self._room:
                 alarm = silenced = ()
             else:
@@ -114,10 +159,10 @@ class Messages:
 
     def _note(self) -> "tuple[bytes, ...]":
         shared, notes = self._shared, self._notes
-        notes[_IRREGULAR] = words.IRREGULAR if shared.reading.irregular else ()
+        notes[_IRREGULAR] = IRREGULAR if shared.reading.irregular else ()
         if shared.settings.log:
-            notes[_LOG] = shared.log_warning or (words.LOGGING if shared.logging else words.NOT_LOGGING)
-        notes[_INTB] = words.INTB_STUCK if shared.intb_stuck else ()
+            notes[_LOG] = shared.log_warning or ((b"Logging",) if shared.logging else (b"Not logging",))
+        notes[_INTB] = (b"INTB stuck: polling",) if shared.intb_stuck else ()
         if not notes[self._note_shown] or not self._turn_reviews % _TURN_REVIEWS:
             self._turn_reviews = 0
             for _ in range(_NOTE_KINDS):
