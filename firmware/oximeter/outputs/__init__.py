@@ -75,13 +75,15 @@ class Guarded(Output):
         try:
             return bool(method(output) if argument is None else method(output, argument))
         except Exception as error:
-            if hook != "stop":
-                self.stop()
             self._give_up(error)
             return False
 
     def _give_up(self, error: Exception) -> None:
-        self._output = Output()
+        output, self._output = self._output, Output()
+        try:
+            output.stop()
+        except Exception:
+            pass  # the first error is the one to report
         shared = self._shared
         shared.port.say(f"{shared.board.traceback(error)}{self._name} has stopped; the readings go on")
 
