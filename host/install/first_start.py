@@ -52,13 +52,15 @@ def watch_first_start(board: BoardLink, say: Callable[[str], object]) -> bool:
     return True
 
 
-def settings_problems(board: BoardLink) -> Iterator[str]:
+def settings_problems(board: BoardLink) -> list[str]:
     """Restart the firmware, and give what it finds wrong with its settings. Only it knows its sensor."""
     board.restart()
+    problems = []
     with contextlib.suppress(UserError):  # the oximeter need not be installed yet
         for line in _opening_lines(board, _REMARKS_WAIT_S):
-            if line.startswith("# settings.json: "):
-                yield line.removeprefix("# ")
+            if line.startswith("# settings.json: ") and line[2:] not in problems:
+                problems.append(line[2:])
+    return problems
 
 
 def _opening_lines(board: BoardLink, wait_s: float) -> Iterator[str]:

@@ -87,9 +87,9 @@ def test_what_was_left_out_is_said_with_a_remedy_that_suits_the_runtime(watch):
 
 def test_a_boards_complaint_of_its_settings_is_passed_on_and_its_silence_is_none(monkeypatch):
     problem = "settings.json: the calibration is for the OB1203, not this MAX30102"
-    for lines, problems in (([HEADER, f"# {problem}", "# other", ROW], [problem]), ([], [])):
+    for lines, problems in (([HEADER, f"# {problem}", "# other", f"# {problem}", ROW], [problem]), ([], [])):
         monkeypatch.setattr(first_start, "time", board := Board(lines))
-        assert list(first_start.settings_problems(board)) == problems
+        assert first_start.settings_problems(board) == problems
 
 
 def test_a_silent_plotter_is_asked_for_readings_and_put_back(watch):
