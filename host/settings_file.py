@@ -169,7 +169,9 @@ def _values(data: bytes, name: str) -> dict[str, Any]:
     try:
         values = json.loads(re.sub(r"\r\n?", "\n", text), object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
-        raise UserError(f"{name}: line {error.lineno}, column {error.colno}: {error.msg}") from None
+        after_comma = re.search(r",\s*[}\]]$", error.doc[: error.pos + 1])
+        cause = "no comma may stand before this bracket" if after_comma else error.msg
+        raise UserError(f"{name}: line {error.lineno}, column {error.colno}: {cause}") from None
     except RecursionError:
         raise UserError(f"{name}: too many brackets") from None
     except ValueError as error:

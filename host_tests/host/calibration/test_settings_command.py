@@ -38,7 +38,10 @@ def test_what_is_replaced_on_the_board_can_be_brought_back(settings):
 
 
 @pytest.mark.parametrize("flags", [["settings.json"], ["--check"]])
-@pytest.mark.parametrize(("content", "cause"), [(BROKEN, "line 3"), (b'{"lgo": 1}', 'nearest: "log"')])
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(BROKEN, "line 3"), (b'{"log": true,\n}', "comma"), (b'{"lgo": 1}', 'nearest: "log"')],
+)
 def test_a_file_with_a_mistake_stays_off_the_board(settings, flags, content, cause):
     LOCAL.write_bytes(content)
     assert cause in settings(*flags, status=1).err and not ON_BOARD.exists()
