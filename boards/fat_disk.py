@@ -43,6 +43,14 @@ class CircuitPythonDrive:
                 self._close()
                 raise OSError(_EROFS) from None
             self._borrowed = True
+        try:
+            os.stat(self._folder)
+        except OSError:
+            try:
+                os.mkdir(self._folder)
+            except OSError:
+                self.__exit__()
+                raise
 
     def __exit__(self, *_error: object) -> None:
         """Leave the drive to a computer that is plugged in later.
@@ -56,7 +64,6 @@ class CircuitPythonDrive:
                 pass
 
     def names(self) -> "list[str]":
-        self._make_folder()
         return os.listdir(self._folder)
 
     def free_bytes(self) -> int:
@@ -76,7 +83,6 @@ class CircuitPythonDrive:
             if self._file:
                 self._close()
             else:
-                self._make_folder()
                 self._file = open(f"{self._folder}/{name}", "r+b" if offset else "w+b")
                 self._name = name
                 self._file.flush()
@@ -100,12 +106,6 @@ class CircuitPythonDrive:
         file.write(data + bytes(-len(data) % _BLOCK_BYTES))
         os.sync()
         return True
-
-    def _make_folder(self) -> None:
-        try:
-            os.stat(self._folder)
-        except OSError:
-            os.mkdir(self._folder)
 
     def _close(self) -> None:
         file, self._file = self._file, None
