@@ -1,5 +1,7 @@
 """The serial port. It never waits: a row that finds no room is dropped whole, and an alarm is sent later."""
 
+import gc
+
 from micropython import const
 
 from .. import rows
@@ -133,6 +135,7 @@ class SerialPort(Output):
             self._modes = serial_modes
             header = serial_modes.header(mode, self._shared.settings.vitals.rate_hz)
         text.word(header.encode() + b"\r\n")
+        gc.collect()  # the import's garbage lies in the reserve, and would slow every call; see __init__.py
         # Whoever sent the command may have just connected, and has heard nothing yet.
         self._next_preface = 0 if self.raw else self._settings_lines
         self._pending |= self._reported
