@@ -65,6 +65,6 @@ def _blocks_used(folder: str, block: int) -> int:
     for entry in os.ilistdir(folder):  # type: ignore[attr-defined]
         if entry[1] == _IS_FOLDER:
             used += _blocks_used(folder.rstrip("/") + "/" + entry[0], block)
-        elif entry[3] > block // 8:
+        elif entry[3:] > (block // 8,):  # the size, which not every port gives
             used += entry[3] // block + 1
     return used

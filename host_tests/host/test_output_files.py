@@ -37,6 +37,7 @@ OUTPUTS = {
     ("settings", "file"): ("out.json --fetch --port nowhere", "out.json", ""),
     ("report", "--plot"): ("night.csv --settings s.json --plot out.pdf", "out.pdf", "night.csv s.json"),
     ("report", "--oscar"): ("night.csv --start 2026-01-15T23:00 --oscar .", "20260115230000", "night.csv"),
+    ("report", "--dips"): ("night.csv --settings s.json --dips out.csv", "out.csv", "night.csv s.json"),
 }
 FOLDERS = {
     ("report", "--oscar"): "night.csv --start 2026-01-15T23:00 --oscar in.csv",
