@@ -3,7 +3,7 @@ import gc
 
 try:
     # Compiling sources litters the heap. Unless it is swept on the way, a large block later finds no room.
-    for part in ("oximeter", "vitals", "oximeter.settings"):
+    for part in ("oximeter", "vitals"):
         __import__(part)
         gc.collect()
 

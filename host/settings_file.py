@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from oximeter import settings
+from oximeter.settings_checks import LARGEST_FILE, SECTIONS, VERSION, keys
 from oximeter.settings_mistakes import quoted
 
 from .errors import UserError, note
@@ -33,11 +34,11 @@ def read_bytes(path: str | Path) -> bytes:
     """The file's content. One that is too large for a board is refused without being read whole."""
     try:
         with open(path, "rb") as file:
-            data = file.read(settings.LARGEST_FILE + 1)  # a pipe or a device has no size to ask for
+            data = file.read(LARGEST_FILE + 1)  # a pipe or a device has no size to ask for
     except OSError as error:
         raise UserError(f"{path}: {error.strerror}") from None
-    if len(data) > settings.LARGEST_FILE:
-        raise UserError(f"{path}: larger than {settings.LARGEST_FILE} bytes, so it is no settings file")
+    if len(data) > LARGEST_FILE:
+        raise UserError(f"{path}: larger than {LARGEST_FILE} bytes, so it is no settings file")
     return data
 
 
@@ -94,8 +95,8 @@ def curve_warnings(loaded: settings.Settings) -> list[str]:
 def merged(data: bytes | None, changes: dict[str, Any], name: str) -> bytes:
     """A file's content with `changes` merged in, and all else kept. `data` is None if there is no file."""
     values = {} if data is None else _values(data, name)
-    if values.setdefault("version", settings.VERSION) != settings.VERSION:
-        raise UserError(f"{name}: version {values['version']!r} is not {settings.VERSION}; left as it is")
+    if values.setdefault("version", VERSION) != VERSION:
+        raise UserError(f"{name}: version {values['version']!r} is not {VERSION}; left as it is")
     known_problems = settings.Settings(values).problems
     for key, value in changes.items():
         # A calibration is one curve, so it is replaced; the other sections are lists of entries.
@@ -190,13 +191,13 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def _problems(loaded: settings.Settings, values: dict[str, Any]) -> list[str]:
     """The board's own complaints, with the nearest real key after each unknown one."""
-    sections = ("", "calibration", *settings.SECTIONS)
+    sections = ("", "calibration", *SECTIONS)
     hints = {}
     for section in sections:
-        homes = {key: home for home in (*sections, section) for key in loaded.keys(home)}
+        homes = {key: home for home in (*sections, section) for key in keys(loaded, home)}
         entries = values.get(section) if section else values
         for unknown in entries if isinstance(entries, dict) else ():
-            if unknown not in loaded.keys(section):
+            if unknown not in keys(loaded, section):
                 (key,) = difflib.get_close_matches(unknown.lower(), homes, n=1, cutoff=0)
                 where = f' in "{homes[key]}"' if homes[key] else " at the top level"
                 hints[quoted(unknown)] = f'; nearest: "{key}"' + where * (homes[key] != section)

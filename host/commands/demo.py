@@ -18,7 +18,8 @@ from datetime import datetime
 from pathlib import Path
 
 from oximeter import app
-from oximeter.settings import CHOICES, Settings
+from oximeter.settings import Settings
+from oximeter.settings_checks import CHOICES
 from oximeter_boards import NIGHTS_FOLDER
 from oximeter_boards.disks import Disk
 from oximeter_boards.virtual import SENSORS, Oled, RecordedFinger, VirtualBoard

@@ -12,7 +12,8 @@ first saved in the current folder as settings-backup-DATE-TIME.json.
 import argparse
 import os
 
-from oximeter.settings import from_bytes, to_ascii
+from oximeter.settings import from_bytes
+from oximeter.settings_checks import to_ascii
 
 from .. import settings_file, settings_on_board
 from ..board.find import add_board_flags, find_board
