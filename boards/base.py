@@ -19,8 +19,10 @@ class BaseBoard:
     """See `Board` for what each member does."""
 
     def free_memory(self) -> int:
+        if not hasattr(gc, "mem_free"):  # CPython cannot tell, and has plenty
+            return sys.maxsize
         gc.collect()
-        return gc.mem_free() if hasattr(gc, "mem_free") else sys.maxsize  # CPython cannot tell
+        return gc.mem_free()
 
     def local_time(self) -> "tuple[int, ...] | None":
         now = tuple(time.localtime())[:6]

@@ -5,6 +5,7 @@ import os
 from micropython import const
 
 _IS_FOLDER = const(0x4000)
+_FOLDER_BLOCKS = const(2)  # on littlefs
 
 
 class Disk:
@@ -56,15 +57,19 @@ def hidden_bytes() -> int:
     On littlefs it counts each folder twice, which for this firmware hides a sixth of a Pico W's disk.
     """
     _, block, blocks, _, free_blocks = os.statvfs(os.getcwd())[:5]
-    return max(0, blocks - _blocks_used(os.getcwd(), block) - free_blocks) * block
+    folders, file_blocks = _count(os.getcwd(), block)
+    unexplained = blocks - free_blocks - file_blocks - _FOLDER_BLOCKS * folders
+    return max(0, min(unexplained, _FOLDER_BLOCKS * folders)) * block
 
 
-def _blocks_used(folder: str, block: int) -> int:
-    """A folder takes two blocks, which also hold its smallest files."""
-    used = 2
+def _count(folder: str, block: int) -> "tuple[int, int]":
+    """The folders, and the blocks that their files take. The smallest files lie in their folder's blocks."""
+    folders, file_blocks = 1, 0
     for entry in os.ilistdir(folder):  # type: ignore[attr-defined]
         if entry[1] == _IS_FOLDER:
-            used += _blocks_used(folder.rstrip("/") + "/" + entry[0], block)
-        elif entry[3:] > (block // 8,):  # the size, which not every port gives
-            used += entry[3] // block + 1
-    return used
+            inside = _count(folder.rstrip("/") + "/" + entry[0], block)
+            folders += inside[0]
+            file_blocks += inside[1]
+        elif len(entry) > 3 and entry[3] > block // 8:  # not every file system tells the size
+            file_blocks += entry[3] // block + 1
+    return folders, file_blocks

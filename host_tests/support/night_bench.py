@@ -34,6 +34,9 @@ class Bench:
     def drain_sensor(self):
         pass
 
+    def free_memory(self):
+        return 50_000
+
     def play(self, seconds, numbers=calm, status=OK, held=0, every=1):
         reading = self.reading
         reading.status, reading.held = status, held

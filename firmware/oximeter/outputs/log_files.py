@@ -108,3 +108,5 @@ class NightFiles:
         if warning != self._shared.log_warning:
             self._shared.log_warning = warning
             self._shared.port.note(warning[0] if warning else b"Logging")
+        self._shared.drain_sensor()
+        self._shared.board.free_memory()  # collects the write's garbage, which would fill `reserve`
