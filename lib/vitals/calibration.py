@@ -7,7 +7,6 @@ from .integers import check_range, clamp
 DEFAULT_CURVE = [118, -48]  # SpO2 = 118 - 48 R
 LARGEST_R_X1000 = const(4000)
 _MOST_COEFFICIENTS = const(5)
-_MOST_POINTS = const(32)
 _FALLS_FROM_X1000 = const(400)  # the R of living people; a fitted curve may turn outside it
 _FALLS_TO_X1000 = const(1200)
 _CHECK_STEP_X1000 = const(10)
@@ -17,68 +16,54 @@ _ROUNDING_X100 = const(2)
 class Calibration:
     """Make one with polynomial() or table()."""
 
-    def __init__(self, coefficients_x1000: tuple, points: tuple) -> None:
-        self._coefficients_x1000 = coefficients_x1000  # highest power first
-        self._points = points  # (r_x1000, spo2_x100), by rising R
+    def __init__(self, terms: tuple) -> None:
+        self._terms = terms  # the coefficients x1000, highest power first
 
     @staticmethod
     def polynomial(coefficients: list) -> "Calibration":
         """SpO2 = c0 + c1 R + c2 R**2 + ..., from [c0, c1, c2, ...]."""
         if not isinstance(coefficients, (list, tuple)) or not 2 <= len(coefficients) <= _MOST_COEFFICIENTS:
             raise ValueError(f"calibration polynomial needs a list of 2 to {_MOST_COEFFICIENTS} numbers")
-        scaled = [_scaled(value, "coefficient", 1000, -1000, 1000) for value in coefficients]
-        return Calibration(tuple(reversed(scaled)), ())._checked()
+        terms = [scaled(value, "coefficient", 1000, -1000, 1000) for value in coefficients]
+        return Calibration(tuple(reversed(terms)))._checked([])
 
     @staticmethod
     def table(points: list) -> "Calibration":
         """Straight lines through [[r, spo2], ...], continued beyond both ends."""
-        if not isinstance(points, (list, tuple)) or not 2 <= len(points) <= _MOST_POINTS:
-            raise ValueError(f"calibration table needs a list of 2 to {_MOST_POINTS} points")
-        scaled = []
-        for point in points:
-            if not isinstance(point, (list, tuple)) or len(point) != 2:
-                raise ValueError(f"calibration point {point!r} is not [r, spo2]")
-            scaled.append((_scaled(point[0], "R", 1000, 0, 4), _scaled(point[1], "SpO2", 100, 0, 150)))
-        scaled.sort()
-        for i in range(1, len(scaled)):
-            if scaled[i][0] == scaled[i - 1][0]:
-                raise ValueError(f"calibration table has R {scaled[i][0] / 1000} twice")
-        return Calibration((), tuple(scaled))._checked()
+        from .calibration_table import from_points  # few have a table, and a small board has no room to spare
+
+        return from_points(points)
 
     def spo2_x10(self, r_x1000: int) -> int:
         """SpO2 for an R, limited to 0..100 percent. Allocates nothing."""
         return clamp((self._spo2_x100(clamp(r_x1000, 0, LARGEST_R_X1000)) + 5) // 10, 0, 1000)
 
-    def _checked(self) -> "Calibration":
+    def _checked(self, corners: list) -> "Calibration":
         """Refuse a curve that rises. It is judged before the limit of 100, which would hide the rise."""
-        corners = [r_x1000 for r_x1000, _ in self._points if _FALLS_FROM_X1000 < r_x1000 < _FALLS_TO_X1000]
         lowest_x100 = self._spo2_x100(_FALLS_FROM_X1000)
         for r_x1000 in sorted(
             corners + list(range(_FALLS_FROM_X1000, _FALLS_TO_X1000 + 1, _CHECK_STEP_X1000))
         ):
-            spo2_x100 = self._spo2_x100(r_x1000)
-            if spo2_x100 > lowest_x100 + _ROUNDING_X100:
-                raise ValueError(f"calibration rises at R {r_x1000 / 1000}: SpO2 must fall from R 0.4 to 1.2")
-            lowest_x100 = min(lowest_x100, spo2_x100)
+            if _FALLS_FROM_X1000 < r_x1000 <= _FALLS_TO_X1000:
+                spo2_x100 = self._spo2_x100(r_x1000)
+                if spo2_x100 > lowest_x100 + _ROUNDING_X100:
+                    raise ValueError(
+                        f"calibration rises at R {r_x1000 / 1000}: SpO2 must fall from R 0.4 to 1.2"
+                    )
+                lowest_x100 = min(lowest_x100, spo2_x100)
         return self
 
     def _spo2_x100(self, r_x1000: int) -> int:
-        points = self._points
-        if points:
-            i = 1
-            while i < len(points) - 1 and r_x1000 > points[i][0]:
-                i += 1
-            left, right = points[i - 1], points[i]
-            return left[1] + (r_x1000 - left[0]) * (right[1] - left[1]) // (right[0] - left[0])
         total = 0
-        for coefficient in self._coefficients_x1000:
+        for coefficient in self._terms:
             # Horner's rule, with the product split so that it stays small.
             total = total // 1000 * r_x1000 + total % 1000 * r_x1000 // 1000 + coefficient
         return total // 10
 
 
-def _scaled(value: object, what: str, scale: int, low: int, high: int) -> int:
+def scaled(value: object, what: str, scale: int, low: int, high: int) -> int:
+    """A number of a calibration, checked and made whole."""
     return round(check_range("calibration " + what, value, low, high, whole=False) * scale)
 
 
-UNCALIBRATED = Calibration((1000 * DEFAULT_CURVE[1], 1000 * DEFAULT_CURVE[0]), ())
+UNCALIBRATED = Calibration((1000 * DEFAULT_CURVE[1], 1000 * DEFAULT_CURVE[0]))

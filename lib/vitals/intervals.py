@@ -15,6 +15,8 @@ _MINUTE_MS_X10 = const(600000)
 _MISSED_PERCENT = const(160)  # of the usual interval
 _SPLIT_PERCENT = const(125)
 _EARLY_PERCENT = const(82)  # of the intervals on both sides
+_WEAK_EARLY_PERCENT = const(93)
+_WEAK_PERCENT = const(90)  # of the heights on both sides
 _SEAM_MARGIN_MS = const(100)  # a seam this soon before a beat shifts it
 _REPEAT_SHIFT = const(4)  # an interval repeats if it is within 1/16 of the last but one
 _CLEAR_QUALITY = const(88)  # poorer beats are timed too roughly to judge the rhythm by
@@ -155,8 +157,12 @@ class Intervals:
         return _REPORTED | (_TRUSTED if trusted else 0)
 
     def _is_early(self, i: int) -> bool:
-        intervals = self._context.beats.interval_ms
-        return 0 < 100 * intervals[i] < _EARLY_PERCENT * min(intervals[i - 1], intervals[(i + 1) & BEAT_MASK])
+        """A premature beat has had little time to fill, so one that is also weak need be less early."""
+        beats, after = self._context.beats, (i + 1) & BEAT_MASK
+        intervals = beats.interval_ms
+        weak = 100 * beats.height_q4(i) < _WEAK_PERCENT * min(beats.height_q4(i - 1), beats.height_q4(after))
+        percent = _WEAK_EARLY_PERCENT if weak else _EARLY_PERCENT
+        return 0 < 100 * intervals[i] < percent * min(intervals[i - 1], intervals[after])
 
     def _is_whole(self, i: int, usual_ms: int) -> bool:
         """Whether an interval is one undisturbed heartbeat."""

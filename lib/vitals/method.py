@@ -8,10 +8,10 @@ To add a method, save it as `vitals/SLOT_NAME.py` and list NAME in config.METHOD
 Methods run in slot order: heart, SpO2, respiration, motion. Every 0.1 s each is fed the new part
 of the wave; every interval each runs its stages, which write numbers into the draft reading:
 
-    heart        hr_x10 and pi_x100; it also records every beat in context.beats
+    heart        hr_x10 and pi_x100, or too_slow or too_fast; it also records every beat in context.beats
     spo2         spo2_x10 and r_x1000, through context.ratio
     respiration  rr_x10
-    motion       overrules the others while context.motion puts the beats in doubt
+    motion       fills in what the beats cannot give, or what context.guard has withheld as motion's
 
 A number left at 0 means "nothing fresh": the pipeline holds the last one for hold_ms, marked as held,
 and then blanks it. BLANK blanks it at once. A method that knows why a number is missing sets
@@ -26,6 +26,7 @@ from micropython import const
 from .beats import Beats
 from .calibration import LARGEST_R_X1000, UNCALIBRATED, Calibration
 from .config import Config
+from .guard import Guard
 from .reading import BLANK, SWAPPED, WEAK, Reading
 from .signal.motion import Motion
 from .signal.wave import Wave
@@ -93,6 +94,7 @@ class Context:
         self.motion = Motion(self.wave, config.value("noise_counts"), self.interval_ms)
         self.beats = Beats()
         self.draft = Reading()  # blank, with the status OK, before each interval's first stage
+        self.guard = Guard(self.wave, self.motion, self.draft, self.interval_ms)
         self.ratio = Ratio(self.wave, self.draft, config.calibration, config.value("swapped_r"))
         self.restart = False
 

@@ -20,7 +20,6 @@ from .reading import (
     Beat,
     Reading,
 )
-from .signal.presence import Presence
 from .signal.wave import TIME_MASK
 
 _CLIPPED = const(262000)  # just under full scale
@@ -28,6 +27,9 @@ _SPO2_MEMORY_MS = const(8000)
 _LONGEST_BRIDGE_MS = const(1000)
 _SEAMLESS_MS = const(30)  # the smoother hides a gap this short
 _WAVE_DELAY_MS = const(150)  # the smoothed wave trails the input by this
+_START_MS = const(300)
+_START_LEAP_SHIFT = const(6)  # within a chunk: 1/64 of the level at the start, and 1/8 until there is a pulse
+_LANDING_LEAP_SHIFT = const(3)
 _MOST_LOST = const(1 << 24)  # keeps a gap's length in ms under 2**30
 
 
@@ -106,9 +108,14 @@ class Vitals:
             from .intervals import Intervals
 
             self._intervals = Intervals(context)
-        self._presence = Presence(context.motion, context.interval_ms)
-        stages = [stage for method in self._methods for stage in method.stages]
-        self._stages = [context.motion.judge] + stages + [self._conclude]
+        self._stages = [context.motion.judge] + [stage for method in self._methods for stage in method.stages]
+        # The guard comes before a motion method, which may fill in what it withholds. Without one, the
+        # application note's heart rate is left to the note's own checks.
+        if config.methods["motion"] != "none":
+            self._stages.insert(len(self._stages) - len(self._methods[-1].stages), context.guard.check)
+        elif config.methods["heart"] != "fusion":
+            self._stages.append(context.guard.check)
+        self._stages.append(self._conclude)
         self._finger_counts = config.value("finger_counts")
         self._halve_above_x10 = 10 * config.value("halve_above_bpm")
         self._restore_below_x10 = 10 * config.value("restore_below_bpm")
@@ -182,7 +189,9 @@ class Vitals:
     def _forget_finger(self, status: int) -> None:
         """Drop what outlives a restart of the methods."""
         self._publisher.reset(status)
-        self._presence.reset()
+        self._context.guard.reset()
+        # Only a motion method can find out why red differs from infrared. Without one, be lenient.
+        self._context.motion.forget_finger(tolerant=self._context.config.methods["motion"] == "none")
         self._context.ratio.reset()
 
     def _start(self, ir: int, red: int) -> None:
@@ -190,7 +199,6 @@ class Vitals:
         context.restart = self._must_start = False
         context.wave.start(ir, red)
         context.motion.reset()
-        context.motion.tolerant = context.config.methods["motion"] == "none"  # or it might never read
         context.beats.reset()
         if self._intervals:
             self._intervals.reset()
@@ -261,8 +269,11 @@ class Vitals:
         wave, beats = context.wave, context.beats
         if self._ir[-1] < self._finger_counts:
             self._dark = True
-        if not wave.advance():
-            self._start(self._ir[-1], self._red[-1])
+        # A sensor's first samples, or a finger's landing, would pass for a beat that dwarfs the true ones.
+        last = self._ir[-1]
+        leap = last >> (_START_LEAP_SHIFT if self._clock_ms < _START_MS else _LANDING_LEAP_SHIFT)
+        if (not context.guard.hr_x10 and max(self._ir) - min(self._ir) > leap) or not wave.advance():
+            self._start(last, self._red[-1])
             return
         self._empty_chunk()
         if wave.red.highest >= _CLIPPED:
@@ -291,16 +302,16 @@ class Vitals:
                 draft.status = SATURATED
             if self._intervals:
                 self._intervals.judge()
-            if draft.hr_x10 > 0 and not context.motion.moving:
-                context.motion.learn()
-            self._presence.judge(draft.hr_x10 > 0)
-            draft.pulse_lost = self._presence.lost
+            context.guard.remember()
             self._publisher.publish(draft)
         if self._dark or context.restart:
             self._must_start = True
+        elif (
+            context.motion.slopes is not context.motion.unfiltered
+            or 0 < draft.hr_x10 < self._restore_below_x10
+        ):
+            context.wave.halve(False)  # also under a tremor, which the halved smoother would let through
         elif draft.hr_x10 > self._halve_above_x10:
             context.wave.halve(True)
-        elif 0 < draft.hr_x10 < self._restore_below_x10:
-            context.wave.halve(False)
         self._red_clipped_ms = max(0, self._red_clipped_ms - context.interval_ms)
         self._ir_clipped = self._dark = False

@@ -8,6 +8,7 @@ from ..integers import fill, mul_div, zeros
 from ..method import Context, Method
 from ..reading import MOTION, NO_PULSE, OK, SETTLING, WEAK
 from ..signal.wave import TIME_MASK
+from .beyond_range import BeyondRange
 from .highpass import BLOCK_MS, HighPass
 from .outliers import OutlierFilter, RunningMean
 
@@ -195,7 +196,8 @@ class Estimator(Method):
         self._crossing_ms = OutlierFilter(context, "crossing")
         self._beat_ms = OutlierFilter(context, "beat")
         self._hr_x10 = OutlierFilter(context, "hr")
-        self.stages = (self._rate,)
+        self._beyond = BeyondRange(context)
+        self.stages = (self._rate, self._beyond.report)
 
     def reset(self) -> None:
         self._highpass.reset()
@@ -204,6 +206,7 @@ class Estimator(Method):
         self._peak.reset()
         self._valley.reset()
         self._perfusion.reset()
+        self._beyond.forget()
         self._crossing_ms.reset()
         self._beat_ms.reset()
         self._hr_x10.reset()
@@ -211,6 +214,7 @@ class Estimator(Method):
         self._latest_ms = self._silent_ms = self._agreement = 0
 
     def feed(self) -> None:
+        self._beyond.feed()
         high = self._highpass
         if not high.feed():
             return

@@ -56,7 +56,9 @@ class Estimator(Method):
         draft = context.draft
         found.weigh()
         self._lenient_ms = max(0, self._lenient_ms - context.interval_ms)
-        needed = self._least_evidence - (_LENIENCE if self._lenient_ms else 0)
+        # A rate that has about doubled is another pulse, or the same one with its dicrotic waves.
+        doubled = found.trusted * _MINUTE_MS_X10 // (found.trusted_ms + 1) > 3 * self._hr_x10 // 2
+        needed = self._least_evidence - (_LENIENCE if self._lenient_ms and not doubled else 0)
         if found.evidence < needed or found.height_q4 < self._least_height_q4:
             if not self._may_hold():
                 draft.hr_x10 = BLANK
@@ -65,6 +67,7 @@ class Estimator(Method):
         hr_x10 = self._rate_x10()
         self._hr_x10 = clamp(hr_x10, _LOWEST_X10, _HIGHEST_X10)
         if abs(hr_x10 - self._hr_x10) > hr_x10 >> _RANGE_SLACK_SHIFT:
+            draft.too_slow, draft.too_fast = hr_x10 < _LOWEST_X10, hr_x10 > _HIGHEST_X10
             draft.hr_x10, draft.status = BLANK, NO_PULSE
             return
         draft.hr_x10 = self._hr_x10

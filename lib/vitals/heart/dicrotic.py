@@ -15,7 +15,7 @@ COUPLED = const(2)  # a weak beat that follows the strong ones at a steady delay
 
 _LATEST_ECHO_MS = const(450)
 _LATEST_ECHO_PERCENT = const(80)  # of the cycle
-_LONGEST_CYCLE_MS = const(2600)
+_LONGEST_CYCLE_MS = const(5000)
 _JITTER_MS = const(20)  # a delay that repeats may vary by this and an eighth
 
 # Cycles with an echo count up, and those without count down.

@@ -15,8 +15,8 @@ from .falls import Falls, is_near
 _FEWEST_TRUSTED = const(3)
 _LEAST_TRUSTED_MS = const(2000)
 _FEWEST_IN_WINDOW = const(4)  # the window stretches for a slow pulse
-_SHORTEST_MS = const(235)
-_LONGEST_MS = const(2600)
+_SHORTEST_MS = const(180)  # these reach beyond the rates that are shown, so that such a pulse is noticed
+_LONGEST_MS = const(5000)
 _STALE_MS = const(1500)  # the newest trusted beat may be this old, or 1.5 intervals
 _SHAPELESS = const(15)  # a beat of this quality is not trusted even when it is on time
 _STEADY_PERCENT = const(95)  # of the trusted time lies in intervals near the median
@@ -83,7 +83,7 @@ class Rhythm:
         beats, sorted_ms = self._beats, self._sorted_ms
         interval_ms, newest = beats.interval_ms, beats.newest
         window_ms, most = self._window_ms - self._falls.quiet_ms, beats.count - 1
-        if self._motion.agreed_ms > _SHORTEST_WINDOW_MS:  # leave out the beats of a motion that is over
+        if self._motion.agreed_ms >= _SHORTEST_WINDOW_MS:  # leave out the beats of a motion that is over
             window_ms = min(window_ms, self._motion.agreed_ms - self._falls.quiet_ms)
         paired = self._falls.cadence.paired
         beats.paired = paired >= _FEWEST_PAIRED or paired >= most >= _FEWEST_IN_WINDOW

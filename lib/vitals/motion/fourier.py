@@ -5,8 +5,7 @@ from math import pi, sin
 
 from micropython import const
 
-from ..integers import zeros
-from ..signal.motion import Motion
+from ..integers import fill, zeros
 
 BINS = const(64)
 BIN_X10_Q4 = const(750)  # a bin is 4.69 a minute
@@ -27,8 +26,8 @@ class Fourier:
     Both have been divided by 2**shift.
     """
 
-    def __init__(self, motion: Motion) -> None:
-        self._motion = motion
+    def __init__(self) -> None:
+        self._ir, self._red = zeros("h", _WINDOW), zeros("h", _WINDOW)
         self._real = [0] * _POINTS  # lists are quicker than arrays
         self._imaginary = [0] * _POINTS
         self._sine_q10 = array(
@@ -38,11 +37,21 @@ class Fourier:
         self._bit_reversed = zeros("B", _WINDOW)
         for i in range(_WINDOW):
             self._bit_reversed[i] = self._bit_reversed[i >> 1] >> 1 | (i & 1) << (PASSES - 1)
-        self.shift = self._span = 0
+        self.shift = self._span = self._oldest = 0
+
+    def reset(self) -> None:
+        """Forget the slopes."""
+        fill(self._ir, 0)
+        fill(self._red, 0)
+
+    def add(self, ir: int, red: int) -> None:
+        """Take both channels' next slopes."""
+        self._ir[self._oldest], self._red[self._oldest] = ir, red
+        self._oldest = (self._oldest + 1) % _WINDOW
 
     def load(self) -> None:
         """Take the latest slopes, tapered and scaled."""
-        ir, red = self._motion.ir, self._motion.red
+        ir, red = self._ir, self._red
         real, imaginary = self._real, self._imaginary
         hann_q8, places = self._hann_q8, self._bit_reversed
         largest = max(max(ir), max(red), -min(ir), -min(red)) << 8
@@ -51,7 +60,7 @@ class Fourier:
             shift += 1
         for i in range(_POINTS):
             real[i] = imaginary[i] = 0
-        first = self._motion.newest - _WINDOW + 1  # indexes below 0 wrap by themselves
+        first = self._oldest - _WINDOW  # indexes below 0 wrap by themselves
         for i in range(_WINDOW):
             real[places[i]] = ir[first + i] * hann_q8[i] >> shift
             imaginary[places[i]] = red[first + i] * hann_q8[i] >> shift

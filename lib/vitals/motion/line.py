@@ -15,10 +15,8 @@ _SHRUNK_PERCENT = const(30)  # a line that changes its height by more than this 
 _GROWN_PERCENT = const(220)
 _SMALL_STEP_X10 = const(40)
 _HEIGHT_MEMORY = const(12)  # spectra
-_MOTION_RATIO_Q10 = const(717)  # R 0.7: with no past to go by, a line above this may well be motion
-_SLIGHT = const(20)  # unless it has this many times the power of the residual
-_FAINT = const(200)
-_RATIO_SLACK_Q10 = const(30)
+_ALONE = const(200)  # a line has this many times the power of a residual that is next to nothing
+_RATIO_MARGIN_Q10 = const(100)
 
 
 class Line:
@@ -46,22 +44,17 @@ class Line:
 
     def looks_like_pulse(self, hr_x10: int, r_q10: int) -> bool:
         """Whether beats at this rate are arterial blood, which shows less in red than motion does."""
-        fourier, k = self._fourier, bin_of(hr_x10)
-        if self._residual_power > 2 * self._ir_power:
-            return True  # red is merely noisy: motion would show in the infrared too
-        line_q10 = r_q10 + self.excess_q10(k)
-        if line_q10 > _MOTION_RATIO_Q10 and self._residual_power > fourier.power(k) // _SLIGHT:
-            return False
+        line_q10 = r_q10 + self.excess_q10(bin_of(hr_x10))
         # If what lies between the lines has the lower ratio, then that is where the pulse is.
         shared_q10 = clamp(mul_div(self._shared_power, 1024, self._ir_power), -2048, 2048)
         between_q20 = r_q10 * (r_q10 + 2 * shared_q10) + mul_div(
             self._residual_power, 1 << 20, self._ir_power + 1
         )
-        return isqrt(between_q20) > line_q10 - _RATIO_SLACK_Q10
+        return isqrt(between_q20) > line_q10 + _RATIO_MARGIN_Q10
 
     def is_alone(self, hr_x10: int) -> bool:
         """Whether the residual holds next to nothing between this rate's harmonics."""
-        return self._residual_power < self._fourier.power(bin_of(hr_x10)) // _FAINT
+        return self._residual_power < self._fourier.power(bin_of(hr_x10)) // _ALONE
 
     def excess_q10(self, k: int) -> int:
         """By how much bin k's own R exceeds the R by which the spectrum was split."""

@@ -21,7 +21,8 @@ _REPLAY = [0] * _HISTORY  # scratch
 class Channel:
     """One colour, through the application note's moving average and three-point Savitzky-Golay smoother.
 
-    A smoothed sample, in counts, is (smooth_q4[i] >> 4) + offset.
+    A smoothed sample, in counts, is (smooth_q4[i] >> 4) + offset. change_q5 is the newest chunk's slope,
+    and skew_q5 how fast that is changing.
 
     The note fits a parabola to three points `spacing` apart, slides them through `spacing` positions and
     averages the fits at the centre. That equals three running sums of that length, less (spacing**2 - 1) / 8
@@ -48,6 +49,7 @@ class Channel:
         self.offset = self.highest = level  # the highest sample of the latest chunk
         self._filter = self._filters[0]
         self._next = self._sum1 = self._sum2 = self._sum3 = self._sum4 = 0
+        self._late_q4 = self._early_q4 = self.change_q5 = self.skew_q5 = 0
         fill(self._history, level)
         fill(self.smooth_q4, 0)
 
@@ -65,7 +67,15 @@ class Channel:
         self.highest = highest = max(raw)
         if highest - offset > _FARTHEST or (offset > _FARTHEST and offset - min(raw) > _FARTHEST):
             return False
-        self._run(raw, end, RING_MASK, self.smooth_q4)
+        ring = self.smooth_q4
+        self._run(raw, end, RING_MASK, ring)
+        # Two changes over a chunk, half a chunk apart. Their sum keeps a fast tremor from folding into the
+        # pulse's band.
+        end += len(raw) - 1
+        late_q4, early_q4 = ring[end & RING_MASK], ring[(end - (len(raw) >> 1)) & RING_MASK]
+        self.change_q5 = late_q4 - self._late_q4 + early_q4 - self._early_q4
+        self.skew_q5 = late_q4 - self._late_q4 - early_q4 + self._early_q4
+        self._late_q4, self._early_q4 = late_q4, early_q4
         return True
 
     def halve(self, halved: bool) -> None:

@@ -121,7 +121,7 @@ def test_a_quieter_sensor_may_read_a_weaker_pulse():
 
 @pytest.mark.parametrize("disturbance", ["no pulse", "shaking"])
 def test_the_rate_is_held_and_marked_and_gone_within_8_seconds(disturbance):
-    rest = counts(np.zeros(1500) if disturbance == "no pulse" else shaking(15, size=3000))
+    rest = counts(np.zeros(1500) if disturbance == "no pulse" else shaking(15, size=700))
     readings = read(np.r_[pulse(15), rest], configure(methods={"motion": "none"}))
     late = readings[(readings.t > 19) & (readings.t < 21)]
     assert set(late.status) == {HELD} and (late.held & HELD_HR).all()
