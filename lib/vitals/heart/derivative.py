@@ -56,9 +56,10 @@ class Estimator(Method):
         draft = context.draft
         found.weigh()
         self._lenient_ms = max(0, self._lenient_ms - context.interval_ms)
-        # A rate that has about doubled is another pulse, or the same one with its dicrotic waves.
-        doubled = found.trusted * _MINUTE_MS_X10 // (found.trusted_ms + 1) > 3 * self._hr_x10 // 2
-        needed = self._least_evidence - (_LENIENCE if self._lenient_ms and not doubled else 0)
+        # Poor beats at about twice the rate are more likely the same pulse with its dicrotic waves.
+        faster = found.trusted * _MINUTE_MS_X10 // (found.trusted_ms + 1) > 3 * self._hr_x10 // 2
+        lenient = self._lenient_ms and not (faster and found.quality < _MOTION_QUALITY)
+        needed = self._least_evidence - (_LENIENCE if lenient else 0)
         if found.evidence < needed or found.height_q4 < self._least_height_q4:
             if not self._may_hold():
                 draft.hr_x10 = BLANK
