@@ -100,10 +100,13 @@ class CircuitPythonDrive:
                 raise OSError(_ENOSPC)
             file.flush()
             return False
+        end = offset - start + len(data)
+        blocks = bytearray(end + -end % _BLOCK_BYTES)
         file.seek(start)
-        data = file.read(offset - start) + data
+        file.readinto(memoryview(blocks)[: offset - start])
+        blocks[offset - start : end] = data
         file.seek(start)
-        file.write(data + bytes(-len(data) % _BLOCK_BYTES))
+        file.write(blocks)
         os.sync()
         return True
 

@@ -3,4 +3,4 @@
 # Importing leaves the free heap in small pieces. So one large piece is set aside first, and given back just
 # before the loop starts: for the OLED's frame, the log's writes and the text of a fault. MicroPython also
 # takes each large function's frame from it, where a search through a packed heap costs a tenth of the CPU.
-reserve = [bytearray(2400)]
+reserve = [bytearray(2000)]

@@ -21,14 +21,15 @@ if TYPE_CHECKING:
 
 # In the order in which they get room, with the heap that their code and buffers take on a 32-bit board.
 PARTS = (
-    ("log", 9_000),
+    ("log", 8_500),
+    ("LED dimming", 1_600),  # while logging
     ("Bluetooth", 7_500),
     ("respiration", 11_500),
-    ("motion", 12_000),
-    ("beats", 3_000),
-    ("trend", 5_000),
+    ("motion", 16_000),
+    ("beats", 3_200),
+    ("trend", 5_200),
 )
-_BUFFERS_BYTES = const(9_000)  # the core's, which are made last. The reserve is in __init__.py
+_BUFFERS_BYTES = const(15_000)  # the core's, which are made last, and the scraps of heap that fit nothing
 
 
 def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list[str]":
@@ -39,6 +40,7 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     config, has_screen = settings.vitals, settings.display != "none"
     wanted = {
         "log": settings.log,
+        "LED dimming": settings.log,
         "Bluetooth": has_radio,
         "respiration": config.methods["respiration"] != "none",
         "motion": config.methods["motion"] != "none",
@@ -50,8 +52,6 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     if has_screen:
         _load("adafruit_ssd1306")
         _load("oximeter.outputs.screen")
-    if settings.log:
-        _load("oximeter.sensing.power")
     spare = board.free_memory() - _BUFFERS_BYTES
     left_out = []
     for asked in (True, False):
@@ -63,12 +63,14 @@ def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list
     for part in left_out:
         if part in config.methods:
             settings.drop_method(part)
-    config.beats = "beats" not in left_out
-    if settings.log and "log" not in left_out:
-        _load("oximeter.outputs.log_files")
+    config.beats, settings.dimming = "beats" not in left_out, settings.log and "LED dimming" not in left_out
     _load_methods(settings, "respiration", "motion")
     if config.beats:
         _load("vitals.intervals")
+    if settings.log and "log" not in left_out:
+        _load("oximeter.outputs.log_files")
+    if settings.dimming:
+        _load("oximeter.sensing.power")
     return left_out
 
 

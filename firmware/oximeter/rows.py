@@ -1,10 +1,8 @@
-"""The CSV rows that the device prints and the host tools share."""
+"""Text in a fixed buffer, and the CSV rows that the device prints with it and the host tools share."""
 
 from micropython import const
 
 from vitals.reading import STATUS_NAMES, Reading
-
-from .text import Text
 
 SERIAL_MODES = ("readings", "raw", "plotter")
 READINGS_HEADER = "t_s,hr,spo2,rr,pi,r,status"
@@ -18,6 +16,49 @@ _STATUS_WORDS = tuple(name.encode() for name in STATUS_NAMES + ("no_sensor", "st
 
 _COMMA = const(44)
 _POINT = const(46)
+_ZERO = const(48)
+
+
+class Text:
+    """The first `length` bytes of `buffer` are the text. String formatting would allocate."""
+
+    def __init__(self, capacity: int) -> None:
+        self.buffer = bytearray(capacity)
+        self.length = 0
+
+    def char(self, code: int) -> None:
+        self.buffer[self.length] = code
+        self.length += 1
+
+    def word(self, word: bytes) -> None:
+        buffer = self.buffer
+        end = self.length
+        for code in word:
+            buffer[end] = code
+            end += 1
+        self.length = end
+
+    def number(self, value: int, decimals: int = 0) -> None:
+        """Append `value` / 10**`decimals`, which must not be negative."""
+        digits = 1
+        rest = value
+        while rest > 9 or digits <= decimals:
+            rest //= 10
+            digits += 1
+        buffer = self.buffer
+        start = self.length
+        end = self.length = start + digits + (1 if decimals else 0)
+        point = end - decimals - 1 if decimals else -1
+        while end > start:
+            end -= 1
+            if end == point:
+                buffer[end] = _POINT
+            else:
+                buffer[end] = _ZERO + value % 10
+                value //= 10
+
+    def __str__(self) -> str:
+        return bytes(self.buffer[: self.length]).decode()
 
 
 def _field(text: Text, value: int, decimals: int) -> None:

@@ -24,6 +24,7 @@ class Settings:
     swap_leds = False  # only a MAX30102 heeds it
     proximity_threshold = 0  # which leaves it to be learnt
     display_timeout_s = 30
+    dimming = True  # of the LEDs while logging; only a lack of memory turns it off
     usual_alarms = {"spo2_low": 90, "hr_low": 40, "hr_high": 140, "no_reading_s": 30}
 
     def __init__(self, values: "dict[str, Any] | None" = None) -> None:
@@ -35,7 +36,7 @@ class Settings:
         self.calibration_lost = False  # the file may hold a calibration that is not in use
         self.alarms = dict(self.usual_alarms)
         self.vitals = Config()
-        self.asked_for: tuple = ("log", "Bluetooth")  # and the parts whose method the file names
+        self.asked_for: tuple = ("log", "LED dimming", "Bluetooth")  # and any part whose method is named
         if values:
             from .settings_checks import apply
 

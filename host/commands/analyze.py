@@ -17,9 +17,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from oximeter import sensors
-from oximeter.rows import READINGS_HEADER, reading_row
+from oximeter.rows import READINGS_HEADER, Text, reading_row
 from oximeter.settings import Settings
-from oximeter.text import Text
 from vitals import Reading
 from vitals.config import PROFILES
 from vitals.reading import STATUS_NAMES, SWAPPED

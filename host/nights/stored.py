@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from oximeter import alarms
 from oximeter.outputs import log_format
-from oximeter.rows import READINGS_HEADER, reading_row
-from oximeter.text import Text
+from oximeter.rows import READINGS_HEADER, Text, reading_row
 from vitals import Reading
 
 from ..errors import UserError, printable

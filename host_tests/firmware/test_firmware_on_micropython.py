@@ -9,8 +9,8 @@ from unix_port import find_micropython
 from wasm_port import run_on_wasm
 
 from oximeter import rows
+from oximeter.rows import Text
 from oximeter.settings import Settings
-from oximeter.text import Text
 from oximeter_host.install.payload import build_payload
 from oximeter_host.install.sources import ROOT
 from oximeter_host.install.wiring import load_wiring

@@ -8,8 +8,8 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from vitals import Reading
 
+    from ..rows import Text
     from ..sensing.agc import Agc
-    from ..text import Text
 
 _COMMA = const(44)
 

@@ -6,7 +6,7 @@ from micropython import const
 
 from .. import rows
 from ..alarms import NAMES
-from ..text import Text
+from ..rows import Text
 from ..ticks import between
 from . import Output
 

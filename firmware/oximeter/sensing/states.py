@@ -71,7 +71,7 @@ class States:
         self._cover = Cover(settings.proximity_threshold, sensor.usual_light)
         self._timeout = NoPulseTimeout(now, settings.vitals.methods["heart"])
         self._saver: LedPowerSaver | None = None
-        if settings.log:
+        if settings.log and settings.dimming:
             from . import power
 
             self._saver = power.LedPowerSaver(sensor, self.agc)

@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from ...text import Text
+from ...rows import Text
 from . import glyphs
 from .panel import CELL, WIDTH, Panel
 
