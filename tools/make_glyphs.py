@@ -1,4 +1,4 @@
-"""Draws the screen's glyphs. Run it after a change: it rewrites `glyphs.py` in the firmware."""
+"""Draws the screen's glyphs. Run it after a change: it rewrites the firmware's `glyphs*.py`."""
 
 import math
 from pathlib import Path
@@ -195,14 +195,18 @@ def _picture(art: str) -> bytes:
     return bytes(sum((row[x] == "#") << y for y, row in enumerate(rows)) for x in range(len(rows[0])))
 
 
-def source() -> str:
+def source(for_128x32: bool) -> str:
+    """The glyphs that only a 128x32 panel needs, or all the others."""
     tables = {
         "SMALL": _small(),
         "MEDIUM": _digits((10, 16), (1, 1, 8, 14), 2),
         "LARGE": _digits((18, 24), (2, 1, 15, 21), 3),
     } | {name: _picture(art) for name, art in _PICTURES.items()}
-    text = '"""Columns of pixels, made by tools/make_glyphs.py: edit that, not this."""\n\nSMALL_WIDTH = 6\n'
+    text = '"""Columns of pixels, made by tools/make_glyphs.py: edit that, not this."""\n\n'
+    text += "" if for_128x32 else "SMALL_WIDTH = 6\n"
     for name, data in tables.items():
+        if (name in ("MEDIUM", "RR", "PI")) != for_128x32:
+            continue
         lines = ["".join(f"\\x{byte:02x}" for byte in data[at : at + 24]) for at in range(0, len(data), 24)]
         body = "".join(f'    b"{line}"\n' for line in lines)
         text += f'{name} = b"{lines[0]}"\n' if len(lines) == 1 else f"{name} = (\n{body})\n"
@@ -210,4 +214,6 @@ def source() -> str:
 
 
 if __name__ == "__main__":
-    (Path(__file__).parents[1] / "firmware/oximeter/outputs/screen/glyphs.py").write_text(source())
+    folder = Path(__file__).parents[1] / "firmware/oximeter/outputs/screen"
+    (folder / "glyphs.py").write_text(source(for_128x32=False))
+    (folder / "glyphs_128x32.py").write_text(source(for_128x32=True))

@@ -10,7 +10,7 @@ from micropython import const
 from vitals.reading import SETTLING
 
 from . import memory, reserve, sensors
-from .outputs import Buzzer, Guarded, Output
+from .outputs import Guarded, Output
 from .ticks import TICK_MS
 
 TYPE_CHECKING = const(False)
@@ -70,6 +70,8 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output], 
     shared.has_max30100 = found == "max30100"
     outputs: list[Output] = [shared.port]
     if board.buzzer:
+        from .outputs.buzzer import Buzzer
+
         outputs.append(Buzzer(board.buzzer, shared.alarms))
     if settings.log and "log" not in left_out:
         outputs.append(Guarded(shared, "the log", lambda: _open_log(shared)))

@@ -29,7 +29,7 @@ PARTS = (
     ("beats", 3_200),
     ("trend", 5_200),
 )
-_BUFFERS_BYTES = const(15_000)  # the core's, which are made last, and the scraps of heap that fit nothing
+_BUFFERS_BYTES = const(14_800)  # the core's, which are made last, and the scraps of heap that fit nothing
 
 
 def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list[str]":

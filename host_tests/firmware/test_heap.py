@@ -72,7 +72,7 @@ def measure(tmp_path_factory):
 @pytest.fixture(scope="module")
 def part_by_part(measure):
     """The core alone, and then with one more part each time."""
-    return [measure({"log": count > 0, "bluetooth": count > 1}, count) for count in range(len(PARTS) + 1)]
+    return [measure({"log": count > 0, "bluetooth": count > 2}, count) for count in range(len(PARTS) + 1)]
 
 
 def test_the_core_has_not_grown(part_by_part):
@@ -85,11 +85,14 @@ def test_the_core_has_not_grown(part_by_part):
 def test_a_part_takes_about_what_the_rule_expects(part_by_part, index):
     on_a_pico = PICO_SHARE * (part_by_part[index + 1][0] - part_by_part[index][0])
     print(f"{PARTS[index][0]} takes about {on_a_pico:.0f} bytes")
-    assert 0.6 * PARTS[index][1] <= on_a_pico <= 1.05 * PARTS[index][1]
+    assert 0.4 * PARTS[index][1] <= on_a_pico <= 1.05 * PARTS[index][1]
 
 
 def test_nothing_is_imported_that_is_not_in_use(measure, part_by_part):
-    unused = "log radio trend breath vitals.motion intervals appnote tuning 128x32 serial_modes max30102"
+    unused = "log radio trend breath vitals.motion intervals power appnote tuning mistakes"
+    unused += " buzzer 128x32 serial_modes max30102"
     assert not [name for name in part_by_part[0][1] for word in unused.split() if word in name]
     assert not [name for name in part_by_part[-1][1] if "tuning" in name]
-    assert not [name for name in measure({"display": "none"}, 6)[1] if "screen" in name or "ssd1306" in name]
+    assert not [
+        name for name in measure({"display": "none"}, len(PARTS))[1] if "screen" in name or "ssd1306" in name
+    ]

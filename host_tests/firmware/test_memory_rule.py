@@ -42,7 +42,7 @@ def test_what_the_owner_asked_for_goes_first():
 
 def test_the_screen_names_what_was_asked_for_and_left_out():
     device = with_room_for(log=True).run(2)
-    assert "No memory for: log" in device.screen.words and "respiration" not in device.screen.words
+    assert "No memory for: log," in device.screen.words and "respiration" not in device.screen.words
 
 
 def test_a_recording_names_the_methods_that_really_ran():

@@ -1,6 +1,6 @@
 """Reads numbers, words and marks back from the OLED's pixels."""
 
-from oximeter.outputs.screen import glyphs
+from oximeter.outputs.screen import glyphs, glyphs_128x32
 
 _CHARACTERS = {glyphs.SMALL[6 * index : 6 * index + 6]: chr(32 + index) for index in range(95)}
 _MARKS = ("UNCALIBRATED", "ONE_POINT", "CALIBRATED", "IRREGULAR", "BLUETOOTH", "HEART_BEATING")
@@ -43,7 +43,7 @@ class Screenshot:
     def number(self, which):
         """The large digits as (text, style), where style is "plain", "striped" or "inverted"."""
         full = len(self.pages) == 8
-        font, first, rows, width = (glyphs.LARGE, 1, 3, 18) if full else (glyphs.MEDIUM, 0, 2, 10)
+        font, first, rows, width = (glyphs.LARGE, 1, 3, 18) if full else (glyphs_128x32.MEDIUM, 0, 2, 10)
         left = 0 if which == "spo2" else 74 if full else 51
         for style, keep, flip in (("plain", 0xFF, 0), ("striped", 0x55, 0), ("inverted", 0xFF, 0xFF)):
             size = rows * width

@@ -8,7 +8,6 @@ if TYPE_CHECKING:
 
     from vitals import Beat, Reading
 
-    from ..alarms import Alarms
     from ..shared import Shared
 
 
@@ -42,20 +41,6 @@ class Output:
 
     def stop(self) -> None:
         """Leave no sound, no number standing, and nothing unsaved."""
-
-
-class Buzzer(Output):
-    """For a buzzer with its own oscillator."""
-
-    def __init__(self, pin: "Callable[[bool], None]", alarms: "Alarms") -> None:
-        self._pin = pin
-        self._alarms = alarms
-
-    def tick(self, now: int) -> None:
-        self._pin(self._alarms.sounding)
-
-    def stop(self) -> None:
-        self._pin(False)
 
 
 class Guarded(Output):

@@ -119,6 +119,6 @@ def test_alarms_flash_and_buzz(finger, flashing):
 
 def test_the_glyphs_are_what_their_tool_draws():
     made = {}
-    exec(runpy.run_path(ROOT / "tools/make_glyphs.py")["source"](), made)
-    for table in filter(str.isupper, made.keys() - {"MEDIUM", "LARGE"}):  # those depend on Pillow's rounding
+    exec(runpy.run_path(ROOT / "tools/make_glyphs.py")["source"](False), made)
+    for table in filter(str.isupper, made.keys() - {"LARGE"}):  # which depends on Pillow's rounding
         assert made[table] == getattr(glyphs, table)

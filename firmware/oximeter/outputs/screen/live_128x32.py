@@ -1,6 +1,6 @@
 """The main view's layout for a panel of half the height. It is imported only for such a panel."""
 
-from . import glyphs
+from . import glyphs_128x32 as glyphs
 from .live import LiveView
 from .panel import Panel
 from .widgets import BigNumber, Mark, SmallNumber

@@ -77,14 +77,6 @@ class Panel:
         else:
             self._driver.poweroff()
 
-    def put(self, page: int, x: int, column: int) -> None:
-        """Set 8 rows of one column; the lowest bit is the top row."""
-        at = page * WIDTH + x
-        if self._frame[at] != column:
-            self._frame[at] = column
-            self._dirty[page] |= 1 << (x >> 3)
-            self._any_dirty = True
-
     def bar(self, page: int, pages: int, x: int, empty: int) -> None:
         """A column of the wave: `empty` dark rows, and lit ones down to a margin above any words."""
         frame = self._frame

@@ -83,7 +83,7 @@ class _Chart:
         self._top.draw(self._high)
         self._bottom.draw(self._low)
         for page in range(self._page, self._page + self._pages):
-            self._panel.put(page, self._axis, _ALL_ROWS)
+            self._put(page, self._axis, _ALL_ROWS)
 
     def _draw_column(self, index: int) -> None:
         """Join this point to the one before. The screen's lowest row has a dot for each minute."""
@@ -97,7 +97,11 @@ class _Chart:
             start, end = self._row(before or point), self._row(point)
             rows |= (2 << max(start, end)) - (1 << min(start, end))
         for page in range(self._pages):
-            self._panel.put(self._page + page, self._left + index, rows >> 8 * page & _ALL_ROWS)
+            self._put(self._page + page, self._left + index, rows >> 8 * page & _ALL_ROWS)
+
+    def _put(self, page: int, x: int, column: int) -> None:
+        """Set 8 rows of one column; the lowest bit is the top row."""
+        self._panel.erase(page, x, 1, flip=column)
 
     def _row(self, point: int) -> int:
         return (self._high - point) * (8 * self._pages - 2) // (self._high - self._low)
