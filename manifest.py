@@ -1,7 +1,7 @@
 """Freezes the oximeter into a MicroPython build of your own, where its code takes no RAM.
 
 Give this file to the build as FROZEN_MANIFEST, or include() it from yours. main.py and wiring.py are
-not frozen: `oximeter deploy` adds them afterwards. See "Freeze it into MicroPython" in docs/deploy.md.
+not frozen: `oximeter deploy` adds them afterwards. See "Freeze it into MicroPython" in docs/build.md.
 """
 
 # MicroPython's build supplies include() and module(), and runs this file from the folder that holds it.

@@ -1,11 +1,11 @@
 """Adafruit QT Py RP2040, with the sensor and the OLED on the STEMMA QT connector.
 
 Signal   Label   GPIO   Goes to
-3V3      red            sensor VDD and LVDD, OLED VCC
-GND      black          sensor GND and LGND, OLED GND
+3V3      red            sensor VIN (OB1203: VDD and LVDD), OLED VCC
+GND      black          sensor GND (OB1203: and LGND), OLED GND
 SDA      blue    22     sensor and OLED (not the pad marked SDA, which is another bus)
 SCL      yellow  23     sensor and OLED
-INTB     A0      29     sensor; optional, since the cable does not carry it
+INTB     A0      29     an OB1203; optional, since the cable does not carry it
 button   BOOT    21     the board's own button
 buzzer   none           any free pin, such as A1 (28)
 """

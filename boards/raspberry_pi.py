@@ -1,11 +1,11 @@
 """A Raspberry Pi with the 40-pin header, under Linux, through Blinka.
 
 Signal   GPIO   Header pin   Goes to
-3V3             1            sensor VDD and LVDD, OLED VCC
-GND             9            sensor GND and LGND, OLED GND
+3V3             1            sensor VIN (OB1203: VDD and LVDD), OLED VCC
+GND             9            sensor GND (OB1203: and LGND), OLED GND
 SDA      2      3            sensor and OLED
 SCL      3      5            sensor and OLED
-INTB     17     11           sensor; optional
+INTB     17     11           an OB1203; optional
 button   27     13           a push button to ground; optional
 buzzer   none                any free pin, such as D22 on pin 15
 
