@@ -21,7 +21,6 @@ _FLAT_PERCENT = const(30)  # of the usual size, or of the usual bend
 _SAME_RATE_PERCENT = const(6)
 _RESTING_RATE_PERCENT = const(15)
 _SAME_COLOUR_Q10 = const(150)  # motion raises R, toward 1
-_NOISY_RED_PARTS = const(3)  # motion that scattered red by a third of the wave would leave no clear beats
 
 _RATE_MS = const(1600)  # memories: of the rate, of the usual pulse, and of the pulse at rest
 _USUAL_MS = const(6000)
@@ -55,7 +54,7 @@ class Guard:
 
     def reset(self) -> None:
         """Forget the finger."""
-        self.hr_x10 = self.rateless_ms = self.beats_x10 = self._motion_x10 = 0
+        self.hr_x10 = self.rateless_ms = self.beats_x10 = 0
         self._size_q8 = self._bend_q8 = self._ratio_q18 = self._rest_size_q8 = self._rest_x10_q8 = 0
         # For how long the wave has been so: of the pulse's colour, flat, and not large.
         self._colour_ms = self._flat_ms = 0
@@ -76,12 +75,11 @@ class Guard:
         same_ratio = motion.slopes.ratio_q10 < (self._ratio_q18 >> 8) + _SAME_COLOUR_Q10
         self._colour_ms = self._timed(self._colour_ms, same_ratio and not motion.scattered)
         if rate_x10:
-            self._red_noisy |= _NOISY_RED_PARTS * motion.slopes.scatter > motion.size
-            self._red_noisy &= not motion.tidy
-            if self._is_pulse(rate_x10, same_ratio):
+            self._red_noisy = motion.red_noisy or (self._red_noisy and not motion.tidy)
+            if motion.red_noisy:
+                motion.tolerant_below_q10 = 0  # or SpO2 would be read wherever the noise happens to lull
+            if self._is_pulse(rate_x10):
                 return
-            if motion.scattered:
-                self._motion_x10 = rate_x10
         elif not self.large:
             return
         draft.hr_x10 = BLANK if self.large and self.rateless_ms > _HOLD_MS else min(0, draft.hr_x10)
@@ -104,7 +102,7 @@ class Guard:
                 self.hr_x10 = draft.hr_x10
             self.rateless_ms = 0
             self._lost = False
-            if motion.scattered and draft.spo2_x10 <= 0 and (draft.status == OK or draft.status == MOTION):
+            if draft.spo2_x10 <= 0 and (draft.status == MOTION or (draft.status == OK and motion.scattered)):
                 draft.status = WEAK if self._red_noisy else MOTION
             # Only beats give a perfusion index: a rate without one was found amid motion.
             first = self._red_noisy and not motion.usual_size
@@ -115,7 +113,7 @@ class Guard:
             self._lost = self._lost or (self.hr_x10 > 0 and self._flat_ms == _LOST_MS)
         draft.pulse_lost = self._lost
 
-    def _is_pulse(self, rate_x10: int, same_ratio: bool) -> bool:
+    def _is_pulse(self, rate_x10: int) -> bool:
         motion = self._motion
         if not self.hr_x10:  # a finger that has only just come down has left few beats to doubt
             return motion.agreed_ms >= min(_PROOF_MS, self._wave.age_ms // 2) or self._red_noisy
@@ -123,11 +121,8 @@ class Guard:
         if self.large and not (self._small_ms and same_rate):
             resting = is_same_rate(rate_x10, self._rest_x10_q8 >> 8, _RESTING_RATE_PERCENT)
             return same_rate and resting and same_colour
-        if same_colour or (same_rate and self.rateless_ms < FORGET_MS):
-            return True
-        if not same_ratio and is_same_rate(rate_x10, self._motion_x10):
-            return False  # the motion goes on, and red and infrared agree because the pulse has stopped
-        return self.calm or motion.still_ms >= _PROOF_MS
+        not_grown = self.calm or motion.still_ms >= _PROOF_MS
+        return not_grown or same_colour or (same_rate and self.rateless_ms < FORGET_MS)
 
     def _learn(self) -> None:
         motion = self._motion

@@ -27,9 +27,12 @@ _SPO2_MEMORY_MS = const(8000)
 _LONGEST_BRIDGE_MS = const(1000)
 _SEAMLESS_MS = const(30)  # the smoother hides a gap this short
 _WAVE_DELAY_MS = const(150)  # the smoothed wave trails the input by this
-_START_MS = const(300)
-_START_LEAP_SHIFT = const(6)  # within a chunk: 1/64 of the level at the start, and 1/8 until there is a pulse
-_LANDING_LEAP_SHIFT = const(3)
+# Until there is a pulse, a chunk that leaps by 1/32 of the level is a fresh start. That share soon doubles,
+# up to 1/8, so that a strong pulse can begin.
+_FIRST_LEAP_SHIFT = const(5)
+_LAST_LEAP_SHIFT = const(3)
+_LEAP_DOUBLES_MS = const(700)
+_MOTION_R_Q10 = const(820)  # R 0.8: most motion has more, and most blood less
 _MOST_LOST = const(1 << 24)  # keeps a gap's length in ms under 2**30
 
 
@@ -190,8 +193,9 @@ class Vitals:
         """Drop what outlives a restart of the methods."""
         self._publisher.reset(status)
         self._context.guard.reset()
-        # Only a motion method can find out why red differs from infrared. Without one, be lenient.
-        self._context.motion.forget_finger(tolerant=self._context.config.methods["motion"] == "none")
+        # Only a motion method can find out why red differs from infrared. Without one, go by R.
+        alone = self._context.config.methods["motion"] == "none"
+        self._context.motion.forget_finger(_MOTION_R_Q10 if alone else 0)
         self._context.ratio.reset()
 
     def _start(self, ir: int, red: int) -> None:
@@ -269,11 +273,8 @@ class Vitals:
         wave, beats = context.wave, context.beats
         if self._ir[-1] < self._finger_counts:
             self._dark = True
-        # A sensor's first samples, or a finger's landing, would pass for a beat that dwarfs the true ones.
-        last = self._ir[-1]
-        leap = last >> (_START_LEAP_SHIFT if self._clock_ms < _START_MS else _LANDING_LEAP_SHIFT)
-        if (not context.guard.hr_x10 and max(self._ir) - min(self._ir) > leap) or not wave.advance():
-            self._start(last, self._red[-1])
+        if self._has_leapt() or not wave.advance():
+            self._start(self._ir[-1], self._red[-1])
             return
         self._empty_chunk()
         if wave.red.highest >= _CLIPPED:
@@ -287,6 +288,14 @@ class Vitals:
             method.feed()
         if beats.newest != newest and beats.quality[beats.newest] >= CREDIBLE:
             self.beat = True
+
+    def _has_leapt(self) -> bool:
+        """A sensor's first samples, or a finger's landing, would pass for a beat that dwarfs the rest."""
+        if self._context.guard.hr_x10:
+            return False
+        ir, before = self._ir, self._context.wave.ir.highest
+        shift = max(_LAST_LEAP_SHIFT, _FIRST_LEAP_SHIFT - self._clock_ms // _LEAP_DOUBLES_MS)
+        return max(max(ir), before) - min(min(ir), before) > before >> shift
 
     def _conclude(self) -> None:
         """The last stage: overrule the methods where the light is out of range, and publish."""

@@ -117,3 +117,10 @@ def test_a_few_early_beats_are_not_marked():
     times = np.arange(1, 70) * 0.8
     times[5::12] -= 0.25
     assert not beats_of(from_beats(times)).irregular.any()
+
+
+def test_a_weak_beat_that_is_only_slightly_early_is_left_out():
+    times, sizes = EVEN.copy(), np.ones(len(EVEN))
+    times[20] -= 0.11
+    sizes[20] = 0.7
+    assert_untrusted_only_around(beats_of(from_beats(times, sizes, dicrotic=0.3)), times[20] - 0.1, times[20])

@@ -275,7 +275,8 @@ class Estimator(Method):
         period_ms = self._fuse()
         status = self._perfusion.check(self.context, self._highpass.deviation_q4())
         if status == OK and not (period_ms and self._agreement >= self._lock_beats):
-            status = SETTLING if wave.age_ms < _SETTLING_MS else NO_PULSE
+            status = MOTION if self.context.motion.scattered else NO_PULSE
+            status = SETTLING if wave.age_ms < _SETTLING_MS else status
         draft.status = status
         if self._hr_x10.add_relative(600000 // period_ms if status == OK else 0):
             draft.hr_x10 = self._hr_x10.mean

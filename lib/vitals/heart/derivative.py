@@ -68,7 +68,8 @@ class Estimator(Method):
         hr_x10 = self._rate_x10()
         self._hr_x10 = clamp(hr_x10, _LOWEST_X10, _HIGHEST_X10)
         if abs(hr_x10 - self._hr_x10) > hr_x10 >> _RANGE_SLACK_SHIFT:
-            draft.too_slow, draft.too_fast = hr_x10 < _LOWEST_X10, hr_x10 > _HIGHEST_X10
+            draft.too_fast = hr_x10 > _HIGHEST_X10
+            draft.too_slow = not draft.too_fast and found.rise < _MOTION_RISE  # or it may be breathing
             draft.hr_x10, draft.status = BLANK, NO_PULSE
             return
         draft.hr_x10 = self._hr_x10
@@ -94,12 +95,15 @@ class Estimator(Method):
         context, found = self.context, self._rhythm
         if context.wave.age_ms < _SETTLE_MS:
             return SETTLING
-        if found.height_q4 > _MOTION_HEIGHT * self._noise_q4:
+        pulse_like = found.quality > _PULSE_LIKE_QUALITY
+        if found.height_q4 > _MOTION_HEIGHT * self._noise_q4 and not (
+            pulse_like and context.motion.red_noisy
+        ):
             # Where red and infrared agree, only shapeless, steep swings up and down are called motion.
             swinging = found.rise > _MOTION_RISE and not self._falls.wider
             if context.motion.scattered or (swinging and found.quality < _MOTION_QUALITY):
                 return MOTION
-        return WEAK if found.quality > _PULSE_LIKE_QUALITY else NO_PULSE
+        return WEAK if pulse_like else NO_PULSE
 
     def _rate_x10(self) -> int:
         found = self._rhythm

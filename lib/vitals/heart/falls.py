@@ -44,7 +44,10 @@ _DOUBT_PARTS = const(7)  # a refused fall with a seventh of the next beat's slop
 _WIDER_STEPS = const(3)  # on either side
 _WIDE_GAIN = const(3)  # about how much larger that makes it
 _GENTLE_SLOPE = const(12)  # in noise_counts
-_GENTLE_UNTIL_PERCENT = const(150)  # of that, so that a pulse at the limit does not keep switching
+_NOISE_FALL_PARTS = const(3)  # noise alone falls by a third of that
+_GENTLE_UNTIL_PERCENT = const(
+    150
+)  # of the gentle slope, so that a pulse at the limit does not keep switching
 
 # Shape
 _AFTER_MS = const(160)  # the shape ends this long after the steepest point
@@ -270,8 +273,10 @@ class Falls:
         size = 100 * slope // (self._usual_slope + 1)
         delay_ms = self.quiet_ms - age_ms
         phase = 100 * delay_ms // self._period_ms
-        only_slowed_rise = self._peak_q4 <= self._valley_q4
-        if only_slowed_rise or _is_ripple(slope, delay_ms, self._last_slope):
+        # A rise that has only slowed is no fall, and nor is noise in the long pause after a clear beat.
+        paused = delay_ms > _SLOW_MS and self._last_slope > self._gentle_slope
+        least_q4 = self._gentle_slope // _NOISE_FALL_PARTS if paused else 0
+        if self._peak_q4 - self._valley_q4 <= least_q4 or _is_ripple(slope, delay_ms, self._last_slope):
             return
         kind = self._dicrotic.classify(slope, self._wave.now_ms - age_ms) if size >= self._least else ECHO
         if kind != ECHO:

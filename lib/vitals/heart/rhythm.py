@@ -15,8 +15,8 @@ from .falls import Falls, is_near
 _FEWEST_TRUSTED = const(3)
 _LEAST_TRUSTED_MS = const(2000)
 _FEWEST_IN_WINDOW = const(4)  # the window stretches for a slow pulse
-_SHORTEST_MS = const(180)  # these reach beyond the rates that are shown, so that such a pulse is noticed
-_LONGEST_MS = const(5000)
+_SHORTEST_MS = const(235)  # a shorter median needs well-formed beats, as a large dicrotic wave gives one too
+_LONGEST_MS = const(5000)  # well beyond the rates that are shown, so that such a pulse is noticed
 _STALE_MS = const(1500)  # the newest trusted beat may be this old, or 1.5 intervals
 _SHAPELESS = const(15)  # a beat of this quality is not trusted even when it is on time
 _STEADY_PERCENT = const(95)  # of the trusted time lies in intervals near the median
@@ -113,7 +113,7 @@ class Rhythm:
             return
         self.evidence = self.quality = self.height_q4 = 0
         count, median_ms = self._count, self._median_ms
-        if count < _FEWEST_TRUSTED or not _SHORTEST_MS < median_ms < _LONGEST_MS:
+        if count < _FEWEST_TRUSTED or median_ms >= _LONGEST_MS:
             return
         beats, rises = self._beats, self._falls.rise
         intervals, qualities = beats.interval_ms, beats.quality
@@ -149,6 +149,7 @@ class Rhythm:
         self.rise = rise // count
         self.trusted, self.trusted_ms = trusted, trusted_ms
         enough = trusted >= _FEWEST_TRUSTED and trusted_ms >= _LEAST_TRUSTED_MS
+        enough = enough and (median_ms > _SHORTEST_MS or self.quality > self._well_formed)
         if enough and untrusted_ms <= max(_STALE_MS, 3 * median_ms // 2):
             self.steady = 100 * near_ms > _STEADY_PERCENT * trusted_ms
             self.evidence = self._points(near_ms, jitter_ms)

@@ -9,7 +9,7 @@ from micropython import const
 from ..guard import FORGET_MS, is_same_rate
 from ..method import BLANK, Context, Method
 from ..reading import MOTION, OK
-from .fourier import PASSES, Fourier
+from .fourier import LARGEST_R_Q10, PASSES, Fourier
 from .line import Line
 from .line_ratio import LineRatio
 from .tremor import TremorFilter
@@ -92,8 +92,8 @@ class Estimator(Method):
     def _find_first_rate(self) -> None:
         """The touch began in motion. Take the withheld beats' rate if two spectra in a row speak for it."""
         line, beats_x10 = self._line, self._last_x10
-        if line.is_alone(beats_x10):
-            self.context.motion.tolerant = True  # red differs in time with the beats, so this is no motion
+        if line.is_alone(beats_x10):  # red differs in time with the beats, so this is no motion
+            self.context.motion.tolerant_below_q10 = LARGEST_R_Q10
         looked_like_pulse = self._looked_like_pulse
         self._looked_like_pulse = line.looks_like_pulse(beats_x10, self._ratio.r_q10)
         if self._looked_like_pulse:

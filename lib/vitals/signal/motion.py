@@ -24,6 +24,7 @@ _LARGEST_LAG_PERCENT = const(160)  # of the skew's 25 ms, with red behind infrar
 _SCATTER_PERCENT = const(7)  # of the pulse's size
 TIDY_PERCENT = const(3)  # as a still finger has; until a pulse is known, the wave may be all motion
 _TOLERANT_PERCENT = const(18)
+_NOISY_RED_PARTS = const(3)  # motion that scattered red by a third of the wave would leave no clear beats
 
 _GROWN_PERCENT = const(160)  # of the usual size
 _NOISE_SHIFT = const(3)  # the noise averages eight intervals
@@ -80,7 +81,8 @@ class Slopes:
             change += abs(distance - last) if i > first else 0
             last = distance
         # Breathing sways the baseline with a ratio of its own, but too slowly to count in full.
-        scatter = min(scatter, 3 * change // 2)
+        # The skew stands in only roughly for a lag, so a part of what it explains is forgiven as well.
+        scatter = max(0, min(scatter, 3 * change // 2) - mul_div(ir_sum, abs(lag_q10), 1024))
         # Where red is the larger, so are its own ripples.
         self.scatter = (scatter // _WINDOW << 10) // max(1024, ratio_q10)
 
@@ -94,11 +96,12 @@ class Motion:
     agreed_ms  likewise, since it was last scattered
     slopes     the Slopes that were judged; `size` is theirs
     tidy       red and infrared have agreed closely at some time in this touch
+    red_noisy  they never have, and differ so much that under clear beats it can only be noise
     bend       how much the slope has lately changed; slow wander has a slope, but hardly bends
     noise      the size that the sensor's noise alone would have
 
-    `tolerant` is for a finger or a sensor whose red and infrared pulses differ in shape even when still. It
-    ends with `tidy`. `tremor_filter` may be set by a motion method; see motion/tremor.py.
+    Some fingers' red and infrared pulses differ in shape even when still. Until `tidy`, that is allowed for
+    at an R under `tolerant_below_q10`. A motion method may set `tremor_filter`; see motion/tremor.py.
     """
 
     def __init__(self, wave: Wave, noise_counts: int, interval_ms: int) -> None:
@@ -108,9 +111,10 @@ class Motion:
         self.unfiltered = Slopes()
         self.tremor_filter: TremorFilter | None = None
 
-    def forget_finger(self, tolerant: bool) -> None:
+    def forget_finger(self, tolerant_below_q10: int) -> None:
         """Drop what outlives reset()."""
-        self.usual_size, self.tidy, self.tolerant = 0, False, tolerant
+        self.usual_size, self.tidy = 0, False
+        self.tolerant_below_q10 = tolerant_below_q10
 
     def reset(self) -> None:
         """Forget the signal."""
@@ -118,7 +122,7 @@ class Motion:
         self.slopes.reset()
         self.size = self.bend = self.noise = 0
         self._ir_noise_q4 = self._red_noise_q4 = self._least_noise_q4
-        self.scattered = self.moving = False
+        self.scattered = self.red_noisy = self.moving = False
         self.still_ms = self.agreed_ms = _LONG_MS
 
     def feed(self) -> None:
@@ -148,10 +152,11 @@ class Motion:
             self.slopes = self.tremor_filter.judge(noise)
         self.size = self.slopes.size
         percent = _SCATTER_PERCENT if self.usual_size else TIDY_PERCENT
-        if self.tolerant and not self.tidy:
+        if self.slopes.ratio_q10 < self.tolerant_below_q10 and not self.tidy:
             percent = _TOLERANT_PERCENT
         allowed = noise + (self.usual_size or self.size) * percent // 100
         self.scattered = self.slopes.scatter > allowed and wave.age_ms > _FULL_MS
+        self.red_noisy = _NOISY_RED_PARTS * self.slopes.scatter > self.size and not self.tidy
         grown = 0 < self.usual_size * _GROWN_PERCENT < 100 * (self.size - self.noise)
         self.moving = self.scattered or grown
         self.agreed_ms = 0 if self.scattered else min(self.agreed_ms + self._interval_ms, _LONG_MS)

@@ -56,6 +56,7 @@ class Channel:
     def shift(self, step: int) -> None:
         """The input is about to jump by `step`: move its past along, so that the output does not."""
         self.offset += step
+        self.highest += step
         for i in range(len(self.raw)):
             self.raw[i] += step
         for i in range(_HISTORY):

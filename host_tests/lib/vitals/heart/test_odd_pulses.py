@@ -98,3 +98,11 @@ def test_nor_is_a_still_finger_that_only_breathes(breaths, pulse_until):
     signal = pulse(35, size=step(2000, 0, at=pulse_until)) + np.c_[breath, breath / 2].astype(int)
     readings = read(signal)
     assert MOTION not in readings.status and not readings.hr_x10[readings.t > 20].any()
+
+
+def test_poor_beats_at_twice_the_rate_get_no_lenience():
+    times = beat_times(104, 40, jitter=0.05, seed=4)
+    depths = np.full(len(times), 0.6)
+    depths[25:45] = np.random.default_rng(4).uniform(0.7, 1.1, 20)  # for a while, they pass for beats
+    readings = read(from_beats(times, dicrotic=depths))
+    assert readings.hr_x10[readings.t < 15].any() and readings.hr_x10.max() < 1500
