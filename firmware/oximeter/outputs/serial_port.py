@@ -84,6 +84,7 @@ class SerialPort(Output):
         for line in message.strip().split("\n"):
             self.note(line[:_LONGEST_NOTE].encode())
             self.send()
+        gc.collect()  # or the garbage of a fault would lie in the reserve for good; see __init__.py
 
     def note(self, words: bytes, count: int = 0, name: bytes = b"") -> bool:
         """A comment, ending in `name`, or in `count` unless that is 0. False if there was no room."""
