@@ -107,26 +107,29 @@ def per_interval_ms(watch: Stopwatch) -> float:
     return watch.total_us * 0.4 / TIMED_S / 1000
 
 
-def stage_watches(methods: list) -> list:
-    """For play(). All the stages of one method share a watch."""
-    watches = [Stopwatch("add"), Stopwatch("motion sensing")]
-    for i, method in enumerate(methods):
-        watches += [Stopwatch(SLOTS[i] + " stages")] * len(method.stages)
-    return watches + [Stopwatch("beats and publishing")]
+def stage_watches(vitals) -> list:  # type: ignore[no-untyped-def]
+    """For play(). All the stages of one method share a watch, and so do those of the pipeline itself."""
+    owners: list = [Stopwatch("sensing motion, guard, beats")] * len(vitals._stages)
+    for slot, method in enumerate(vitals._methods):
+        watch = Stopwatch(SLOTS[slot] + " stages")
+        for stage in method.stages:
+            owners[vitals._stages.index(stage)] = watch
+    return [Stopwatch("add")] + owners
 
 
 def report_times(vitals, heart_rate: int, rubbing: bool) -> None:  # type: ignore[no-untyped-def]
     methods = list(vitals._methods)
     vitals.reset()
-    play(vitals, light(heart_rate, False), WARM_UP_S, stage_watches(methods))
+    play(vitals, light(heart_rate, False), WARM_UP_S, stage_watches(vitals))
     counts = light(heart_rate, rubbing)
-    play(vitals, counts, 2 * TIMED_S * rubbing, stage_watches(methods))
-    watches = stage_watches(methods)
+    play(vitals, counts, 2 * TIMED_S * rubbing, stage_watches(vitals))
+    watches = stage_watches(vitals)
     play(vitals, counts, TIMED_S, watches)
     watches = [watch for i, watch in enumerate(watches) if watch not in watches[:i]]
     # A second pass, so that timing the feeds does not add to the total.
+    spare = stage_watches(vitals)
     feeds = vitals._methods = [TimedFeed(f"  {SLOTS[i]} feed", method) for i, method in enumerate(methods)]
-    play(vitals, counts, TIMED_S, stage_watches(methods))
+    play(vitals, counts, TIMED_S, spare)
     vitals._methods = methods
 
     trial = (
@@ -134,8 +137,8 @@ def report_times(vitals, heart_rate: int, rubbing: bool) -> None:  # type: ignor
     )
     print(f"  {trial}    ms per 0.4 s   longest ms")
     for watch in watches[:1] + feeds + watches[1:]:
-        print(f"    {watch.name:<24}{per_interval_ms(watch):10.2f}{watch.longest_us / 1000:13.2f}")
-    print(f"    {'total':<24}{sum(per_interval_ms(watch) for watch in watches):10.2f}")
+        print(f"    {watch.name:<30}{per_interval_ms(watch):10.2f}{watch.longest_us / 1000:13.2f}")
+    print(f"    {'total':<30}{sum(per_interval_ms(watch) for watch in watches):10.2f}")
 
 
 def report(profile: str) -> None:
@@ -144,9 +147,12 @@ def report(profile: str) -> None:
     room_for_frames = bytearray(1024)  # as in the firmware: see oximeter/__init__.py
     empty = heap_in_use()
     from vitals import Config, Vitals
+    from vitals.config import load_method
 
     config = Config(profile)
-    config.constants()  # imports the methods
+    for slot, method in config._chosen():
+        load_method(slot, method)
+    __import__("vitals.intervals")
     loaded = heap_in_use()
     vitals = Vitals(config)
     state = heap_in_use() - loaded
