@@ -77,14 +77,15 @@ def _with_profile(settings: Settings, profile: str | None) -> Settings:
     return chosen
 
 
-def _print_head(log: Log, settings: Settings, sensor_is_known: bool) -> None:
-    """The comments are those of a board, so that `report` knows how sure the SpO2 is."""
+def _print_head(settings: Settings) -> None:
+    """Any curve but the usual one is named as a board names it, so that `report` knows how sure the SpO2 is.
+
+    Otherwise the output is plain CSV, as programs that read it may expect.
+    """
     print(READINGS_HEADER)
-    if sensor_is_known or settings.calibrated:  # these lines always name a sensor
+    if settings.calibrated or settings.sensor != Settings().sensor:
         for line in settings.comment_lines:
             print("#", line.decode())
-    if log.has_red and not settings.calibrated:
-        print("# SpO2 is uncalibrated")
 
 
 def _with_progress(timed: Iterable[_Timed]) -> Iterator[_Timed]:
@@ -165,7 +166,7 @@ def run(args: argparse.Namespace) -> None:
             note(f"warning: {log.name} was recorded with the {log.sensor}; --sensor overrules that")
         settings = _with_profile(choose_settings(log, given, args.sensor), args.profile)
         config = settings.vitals
-        _print_head(log, settings, sensor_is_known=bool(args.sensor or log.sensor))
+        _print_head(settings)
         if args.plot is None:
             _print_rows(log, settings, readings(log, config, on_beat=keep_beat if args.beats else None))
             return

@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 from oximeter.rows import READINGS_HEADER
+from vitals.calibration import UNCALIBRATED
 
 from ..errors import UserError
 from ..logs import Source
@@ -40,7 +41,18 @@ def _rows(lines: Iterable[Line], delimiter: str) -> Iterator[Row]:
             yield number, "", cells if len(cells) >= len(_NAMES) else [""]  # a broken row gets no time
 
 
-def heed_status(cells: list[str], values: Floats, comments: list[Line]) -> Flags | None:
+def follows_default_curve(rows: list[Row]) -> bool:
+    """Whether our readings show by their R that they are uncalibrated. Then `analyze` does not say so."""
+    spo2_at, r_at = _NAMES.index("spo2"), _NAMES.index("r")
+    fresh = [cells for _, _, cells in rows if cells[-1] == "ok" and cells[spo2_at] and cells[r_at]]
+    try:
+        pairs = {(round(10 * float(cells[spo2_at])), round(1000 * float(cells[r_at]))) for cells in fresh}
+    except (ValueError, OverflowError):
+        return False
+    return bool(pairs) and all(spo2_x10 == UNCALIBRATED.spo2_x10(r_x1000) for spo2_x10, r_x1000 in pairs)
+
+
+def use_status(cells: list[str], values: Floats, comments: list[Line]) -> Flags | None:
     """Blank the held numbers, and return which rows motion has disturbed, if the statuses are ours."""
     statuses = np.array([cell.strip().lower()[:16] for cell in cells])
     if not np.isin(statuses, ("ok", *_MOVING)).any():
@@ -55,7 +67,7 @@ def _is_downloaded(comments: list[Line]) -> bool:
     return any(TITLE in text for _, text in comments)
 
 
-def heed_comments(source: Source, night: Night, comments: list[Line], lines: list[int], t_s: Floats) -> None:
+def use_comments(source: Source, night: Night, comments: list[Line], lines: list[int], t_s: Floats) -> None:
     """Give the night its start, calibration and alarms. `lines` and `t_s` are those of its rows."""
     texts = [text for _, text in comments]
     for text in texts:
@@ -66,14 +78,14 @@ def heed_comments(source: Source, night: Night, comments: list[Line], lines: lis
                 night.set_start(datetime.fromisoformat(start[1]), t_s[0])
         if text.startswith("# damaged: "):
             source.note(text.removeprefix("# "))
-    _heed_settings(source, night, texts)
+    _use_settings(source, night, texts)
     seconds = [*np.round(t_s - t_s[0]).astype(int).tolist(), len(night.spo2)]
     rows_after = np.searchsorted(lines, [line for line, _ in comments])
     alarms = _alarms(zip(texts, (seconds[row] for row in rows_after), strict=True), len(night.spo2))
     night.alarms = alarms if alarms or _is_downloaded(comments) else None
 
 
-def _heed_settings(source: Source, night: Night, comments: list[str]) -> None:
+def _use_settings(source: Source, night: Night, comments: list[str]) -> None:
     if any("SpO2 is uncalibrated" in line for line in comments):
         night.calibration = "uncalibrated"
     try:

@@ -6,12 +6,14 @@ from itertools import chain, islice
 
 import numpy as np
 
+from oximeter.rows import READINGS_HEADER
+
 from ..logs import Source, is_empty, is_raw_header, read_cells
 from ..logs.options import Options
 from ..logs.text.dialect import Line, Row, Table
 from .columns import RANGES, choose_columns, kind_of, only_readings
 from .night import DAY_S, LONGEST_DAYS, Floats, Night
-from .readings import heed_comments, heed_status, own_table
+from .readings import follows_default_curve, own_table, use_comments, use_status
 from .times import has_clock, is_date, plain_clocks, read_numbers, read_times
 
 _HEAD_LINES = 2000
@@ -58,10 +60,12 @@ def read_night_table(source: Source, options: Options | None = None) -> Night | 
         t_s, origin = read_times(source, name, cells["time"], table.delimiter)
     order = _time_order(source, t_s, numbers)
     values = np.stack([_readings(source, kind, cells[kind], numbers, table.delimiter) for kind in RANGES], 1)
-    moving = heed_status(cells["status"], values, comments)
+    moving = use_status(cells["status"], values, comments)
     night = Night.of_rows(source.name, t_s[order], values[order], None if moving is None else moving[order])
     night.set_start(origin, t_s[order[0]])
-    heed_comments(source, night, comments, [numbers[row] for row in order], t_s[order])
+    if ",".join(names) == READINGS_HEADER and follows_default_curve(sample):
+        night.calibration = "uncalibrated (default curve)"
+    use_comments(source, night, comments, [numbers[row] for row in order], t_s[order])
     return night
 
 

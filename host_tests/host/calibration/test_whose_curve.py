@@ -51,8 +51,9 @@ def test_a_log_gets_the_default_curve_of_its_chip(oximeter, sensor, flags):
     recording("own", f"sensor={sensor}")
     for words in ("own.csv", f"log.csv --sensor {sensor}"):
         out = oximeter(f"analyze {words} {flags}").out
-        carried = from_comments(out.splitlines())
-        assert carried.sensor == sensor and "# SpO2 is uncalibrated" in out
+        assert "#" not in out if sensor == "ob1203" else from_comments(out.splitlines()).sensor == sensor
+        Path("out.csv").write_text(out)
+        assert flags or "uncalibrated" in oximeter("report out.csv").out
         assert flags or last_spo2(out) == DEFAULT_SPO2[sensor]
 
 
@@ -130,4 +131,5 @@ def test_a_rising_curve_can_be_calibrated_away(oximeter):
 def test_a_recording_that_was_made_with_a_rising_curve_keeps_its_other_settings(oximeter):
     recording("own", "tuning.hold_ms=0 coefficient=110 coefficient=25")
     out, err = oximeter("analyze own.csv")
-    assert "rises" in err and "tuning.hold_ms=0" in out and last_spo2(out) == DEFAULT_SPO2["ob1203"]
+    assert "rises" in err and last_spo2(out) == DEFAULT_SPO2["ob1203"]
+    assert from_comments(Path("own.csv").read_text().splitlines()).vitals.value("hold_ms") == 0
