@@ -1,4 +1,4 @@
-"""docs/tuning.md lists the tuning constants as the code has them."""
+"""docs/tuning.md lists our methods' tuning constants as the code has them."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from vitals import Config
-from vitals.config import METHODS
+from vitals.config import FOLDERS, METHODS
 
 PAGE = Path(__file__).resolve().parents[3] / "docs/tuning.md"
 ROW = re.compile(r"^\| `(\w+)` \| (-?\d+) \| (-?\d+) to (-?\d+) \| (.+?) \| \S.{9,} \|$", re.MULTILINE)
@@ -22,7 +22,10 @@ def listed(config):
     return rows
 
 
-@pytest.mark.parametrize(("slot", "method"), [(slot, method) for slot in METHODS for method in METHODS[slot]])
+OURS = [(slot, method) for slot in METHODS for method in METHODS[slot] if FOLDERS.get(method) != "appnote"]
+
+
+@pytest.mark.parametrize(("slot", "method"), OURS)
 def test_the_page_agrees_with_the_code(slot, method):
     config = Config()
     config.choose(slot, method)

@@ -1,6 +1,26 @@
-"""The algorithm of Renesas' application note: the methods `fusion`, `deviation` and `crossings`."""
+"""The algorithm of Renesas' application note: the methods `fusion`, `deviation` and `crossings`.
 
-# The defaults of their tuning constants. docs/tuning.md says what each means.
+Where it departs from the note, and why:
+
+- The high-pass and the thresholds take each sample once, and spreads are kept recursively. Filtering the
+  whole buffer every interval does not fit the time or the RAM in bytecode.
+- The coarse period is the time between crossings. A count of three or four beats is too coarse.
+- De-bouncing spans 45% of the period. At half, a rate that was halved by mistake sustains itself.
+- Nothing is shown until fusion_lock_beats beats agree with the crossings, which noise makes too. That puts
+  the first number at about 9 s.
+- A failed check holds the numbers for at most 8 s, marked as held, so that none passes for a fresh one.
+- Beats of 30 to 200/min are accepted, since patients leave the vendor's 41 to 187. See also beyond_range.py.
+- SpO2 below 60 is shown. The note shows 60 there, which hides a crisis.
+- Red's peak and valley are read where the infrared turns, since red's own extremes include its noise.
+- The beats' height must leave a dead band to cross a baseline, and a count's spread is remembered for 8
+  intervals and not 2. Ripples otherwise count as breaths.
+- The respiration average is always 12 s long, and is rounded. The vendor's truncation reads 1/min low.
+
+The thresholds are 1/3 of the extremes (vendor: 2/5) and the two periods must agree within 25% (22%), as the
+note allows. The window is 3/5 of the period (note: 2/3), as the vendor has it.
+"""
+
+# The defaults of their tuning constants. tuning.py says what each means.
 _HIGHPASS = {"highpass_ms": 640, "buffer_ms": 2600}
 DEFAULTS = {
     "fusion": dict(
