@@ -46,6 +46,14 @@ def test_skipping_is_never_taken_for_the_pulse_however_long_it_lasts(motion, rat
 
 
 @with_and_without_spectrum
+def test_long_motion_leaves_no_low_spo2_behind(motion):
+    steps = pulse(70, hr=140, size=2400, dicrotic=0, noise=0)[:, 0]  # so large that the colours agree
+    steps = (steps - steps.mean()) * (abs(np.arange(7000) - 3500) < 2000)
+    spo2_x10 = played(pulse(70, spo2=97, size=300) + np.c_[steps, 0.9 * steps], motion).spo2_x10
+    assert spo2_x10[-1] and spo2_x10[spo2_x10 > 0].min() > 935
+
+
+@with_and_without_spectrum
 def test_a_slow_sway_is_not_taken_for_a_slow_pulse(motion):
     signal = pulse(50, ramp(60, 110, 15, 40), size=400) + swinging(50, 50, 1500, 0.5, 15)
     late = played(signal, motion)[62:]

@@ -8,6 +8,7 @@ context.motion sees red and infrared disagree, so a change between tidy beats is
 
 from micropython import const
 
+from ..guard import is_same_rate
 from ..integers import clamp, isqrt, mul_div
 from ..method import BLANK, Context, Method
 from ..reading import WEAK
@@ -82,7 +83,10 @@ class Estimator(Method):
         self._quality = min(self._quality, beats.quality[i])
         if self._points >= _FEWEST_POINTS:  # fast beats are fitted two or three together
             whole = self._points < _MOST_POINTS and wave.clean_ms > self._points * CHUNK_MS
-            if whole and not self.context.motion.scattered:
+            # Large beats at another rate than the pulse's are motion, even if their colours agree.
+            guard = self.context.guard
+            foreign = guard.large and guard.beats_x10 and not is_same_rate(guard.beats_x10, guard.hr_x10)
+            if whole and not (foreign or self.context.motion.scattered):
                 self._fit(self._quality >= self._least_quality)
             self._clear()
             height_q4 = beats.peak_q4[i] - beats.valley_q4[i]
