@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
     from .interface import Board as Board
 
+_SIGNALS = ("sda", "scl", "intb", "button", "buzzer", "power")
+_KEYS = _SIGNALS + ("i2c", "frequency")
+
 
 def open_board() -> "Board":
     """The board that wiring.py describes. A mistake in that file is a ValueError that names it."""
@@ -32,19 +35,11 @@ def _read_wiring(table: str) -> "dict[str, Any]":
     """One of the tables in wiring.py. `deploy` checks more, but the file can be edited on the board."""
     import wiring
 
-    if not hasattr(wiring, table):
-        raise ValueError(f"wiring.py has no {table} table, which this runtime needs")
-    pins = getattr(wiring, table)
-    signals = ("sda", "scl", "intb", "button", "buzzer", "power")
-    keys = signals + ("i2c", "frequency")
-    for key in pins:
-        if key not in keys:
-            raise ValueError(f'wiring.py: unknown key "{key}"; the keys are ' + ", ".join(keys))
-    wired = [pins.get(key) for key in signals]
-    for key in signals:
-        pin = pins.get(key)
-        if pin is None and key in ("sda", "scl"):
-            raise ValueError(f'wiring.py: "{key}" needs a pin')
-        if pin is not None and wired.count(pin) > 1:
-            raise ValueError(f'wiring.py: "{key}": the pin {pin!r} is used twice')
+    pins = getattr(wiring, table, {})
+    wired = [pins[key] for key in pins if key in _SIGNALS and pins[key] is not None]
+    unknown = [key for key in pins if key not in _KEYS]
+    if unknown or pins.get("sda") is None or pins.get("scl") is None or len(set(wired)) < len(wired):
+        from .wiring_mistakes import describe
+
+        raise ValueError(describe(table, pins, _SIGNALS, _KEYS))
     return pins

@@ -74,11 +74,11 @@ def _open(board: "Board", settings: "Settings") -> "tuple[Shared, list[Output], 
 
         outputs.append(Buzzer(board.buzzer, shared.alarms))
     if settings.log and "log" not in left_out:
-        outputs.append(Guarded(shared, "the log", lambda: _open_log(shared)))
+        outputs.append(Guarded(shared, "the log", _open_log))
     if radio and "Bluetooth" in left_out:
         radio.stop()
     elif radio:
-        outputs.append(Guarded(shared, "Bluetooth", lambda: _open_radio(shared, radio)))
+        outputs.append(Guarded(shared, "Bluetooth", _open_radio, radio))
     elif settings.bluetooth:
         shared.port.say("no Bluetooth here: " + radio_problem)
     return shared, outputs, sensor
@@ -109,8 +109,11 @@ def _keep_measuring(shared: "Shared", outputs: "list[Output]", sensor: "Sensor")
         try:
             _measure(shared, outputs, sensor)
         except Exception as error:
-            if isinstance(error, MemoryError) and not shared.has_started:  # and it never will
-                raise
+            if isinstance(error, MemoryError) and not shared.has_started:
+                if not reserve:
+                    raise
+                reserve.clear()  # a last try: the heap's scraps were too small for the buffers
+                continue
             traceback = shared.board.traceback(error)
         shared.crashes += 1
         shared.reading.clear(SETTLING)

@@ -25,11 +25,11 @@ PARTS = (
     ("LED dimming", 1_600),  # while logging
     ("Bluetooth", 7_500),
     ("respiration", 11_500),
-    ("motion", 16_000),
+    ("motion", 17_000),
     ("beats", 3_200),
     ("trend", 5_200),
 )
-_BUFFERS_BYTES = const(14_800)  # the core's, which are made last, and the scraps of heap that fit nothing
+_BUFFERS_BYTES = const(15_800)  # the core's, which are made last, and the scraps of heap that fit nothing
 
 
 def choose_parts(board: "Board", settings: "Settings", has_radio: bool) -> "list[str]":

@@ -61,7 +61,8 @@ def test_a_board_too_small_for_the_core_says_so_and_stops(monkeypatch):
         raise MemoryError
 
     monkeypatch.setattr("vitals.Vitals.__init__", run_out)
+    monkeypatch.setattr("oximeter.app.reserve", [bytearray()])
     device = Device()
     with pytest.raises(MemoryError):
         device.run(20)
-    assert attempts == [1] and "Too little memory" in device.screen.words
+    assert len(attempts) == 2 and "Too little memory" in device.screen.words

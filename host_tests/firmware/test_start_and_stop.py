@@ -102,5 +102,9 @@ def test_a_broken_log_is_reported_once_and_stops_no_reading(monkeypatch, hook):
     assert device.text.count("ZeroDivisionError") == 1 and device.rows()[-1]["hr"] and not device.chip.lost
 
 
-def test_the_guard_passes_on_every_hook():
-    assert {name for name in vars(Output) if name[0] != "_"} <= vars(Guarded).keys()
+@pytest.mark.parametrize("hook", [name for name in vars(Output) if name[0] != "_"])
+def test_the_guard_passes_on_every_hook(hook):
+    calls = []
+    output = type("Spy", (Output,), {hook: lambda *arguments: calls.append(arguments[1:])})
+    getattr(Guarded(None, "spy", lambda _: output()), hook)(7)
+    assert calls == [(7,)]

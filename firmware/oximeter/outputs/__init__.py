@@ -46,22 +46,28 @@ class Output:
 class Guarded(Output):
     """An output that cannot stop the readings. If it raises, that is reported, and it is stopped for good."""
 
-    def __init__(self, shared: "Shared", name: str, make: "Callable[[], Output]") -> None:
+    def __init__(self, shared: "Shared", name: str, make: "Callable[..., Output]", *extras: object) -> None:
         self._shared, self._name = shared, name
         self._output = Output()
         try:
-            self._output = make()
+            self._output = make(shared, *extras)
         except Exception as error:
             self._give_up(error)
+        for hook in dir(Output):
+            if hook[0] != "_" and getattr(type(self._output), hook) is not getattr(Output, hook):
+                self._forward(hook)
 
-    def _call(self, hook: str, argument: object) -> bool:
-        output = self._output
-        method = getattr(type(output), hook)  # from the class, because a bound method would allocate
-        try:
-            return bool(method(output) if argument is None else method(output, argument))
-        except Exception as error:
-            self._give_up(error)
-            return False
+    def _forward(self, hook: str) -> None:
+        def call(argument: object = None) -> object:
+            output = self._output
+            method = getattr(type(output), hook)  # from the class, because a bound method would allocate
+            try:
+                return method(output) if argument is None else method(output, argument)
+            except Exception as error:
+                self._give_up(error)
+                return False
+
+        setattr(self, hook, call)
 
     def _give_up(self, error: Exception) -> None:
         output, self._output = self._output, Output()
@@ -71,12 +77,3 @@ class Guarded(Output):
             pass  # the first error is the one to report
         shared = self._shared
         shared.port.say(f"{shared.board.traceback(error)}{self._name} has stopped; the readings go on")
-
-
-def _forward(hook: str) -> None:
-    setattr(Guarded, hook, lambda self, argument=None: self._call(hook, argument))
-
-
-for _name in dir(Output):
-    if not _name.startswith("_"):
-        _forward(_name)
