@@ -17,7 +17,7 @@ from oximeter_host.install.sources import ROOT
 from oximeter_host.install.sync import install
 from oximeter_host.install.wiring import load_wiring
 
-CORE_LIMIT_KB = 194
+CORE_LIMIT_KB = 188
 PICO_SHARE = 0.7  # of what this build keeps
 
 SCRIPT = """
