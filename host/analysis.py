@@ -12,6 +12,8 @@ from .errors import note
 from .logs import Log, NewTouch, Sample
 from .settings_comments import give_same_readings
 
+_FULL_SCALE = 2**18 - 1
+
 
 def choose_settings(log: Log, given: Settings | None = None, sensor: str | None = None) -> Settings:
     """Those `given` by --settings, else those that the recording carries, else the defaults.
@@ -49,8 +51,13 @@ def readings(
     update, reading, rate_hz = vitals.update, vitals.reading, vitals.rate_hz
     elapsed = 0
     clipped: list[str] = []
+    drop_red = had_rate = False
     for sample in log.samples(rate_hz):
         ir, red, lost, rescaled = sample
+        # A red that is clipped from the start would pass for motion, and no heart rate would ever show.
+        drop_red = "red" in clipped and (drop_red or not had_rate)
+        had_rate = had_rate or reading.hr_x10 > 0
+        red = _FULL_SCALE if drop_red else red
         if isinstance(sample, NewTouch):
             if lost >= vitals.interval:
                 reading.clear(NO_FINGER)

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -10,3 +11,9 @@ def shared():
     if not (folder / "recordings").is_dir():
         pytest.skip("needs the reference data in ../shared, which is not part of the repository")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def quick_collections():
+    """The firmware often collects its garbage, which must not mean a walk through all of pytest and scipy."""
+    gc.freeze()

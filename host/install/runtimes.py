@@ -31,7 +31,7 @@ def check_circuitpython(drive: Path) -> None:
     if "Raspberry Pi Pico W " in report and version < _OLDEST_CIRCUITPYTHON_ON_PICO_W:
         raise UserError(
             f"CircuitPython {dotted(version)} leaves a Pico W too little memory for the oximeter: put "
-            f"MicroPython on it, or CircuitPython {dotted(_OLDEST_CIRCUITPYTHON_ON_PICO_W)} or later"
+            "MicroPython on it"
         )
     if version < _OLDEST_CIRCUITPYTHON:
         note(

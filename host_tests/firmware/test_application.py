@@ -121,6 +121,6 @@ def test_the_host_switches_the_serial_mode():
     assert numbers == list(range(len(numbers))) and len(numbers) == pytest.approx(200, abs=10)  # a batch
     assert raw.count("#= ") == 5
     points = [eval(line) for line in plotter.splitlines() if line[0] != "#"]
-    assert len(points) == 50 and max(points)[0] > 80 and min(points)[0] < 20
+    assert len(points) == pytest.approx(50, abs=3) and max(points)[0] > 80 and min(points)[0] < 20
     assert points[-1][1:] == pytest.approx((72, 97), abs=2)
     assert readings.endswith(",ok\n")

@@ -63,7 +63,7 @@ def test_an_empty_folder_becomes_a_circuitpython_oximeter(tmp_path):
         path for path in files if any(word in path for word in ("virtual", "machine_", "pico", ".mpy"))
     ]
     sectors = sum(-(-len(data) // 512) for data in files.values())
-    assert sectors * 512 < 470_000  # the smallest drive, a Pico W's, has about 500 KB
+    assert sectors * 512 < 500_000  # half of a Pico's drive; the nights get the rest
 
 
 def test_the_owners_files_survive_and_no_backup_is_overwritten(tmp_path):

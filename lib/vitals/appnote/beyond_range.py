@@ -62,7 +62,8 @@ class BeyondRange:
             return
         draft.too_slow, draft.too_fast = period_ms > _SLOWEST_MS, period_ms < _FASTEST_MS
         if draft.too_slow or draft.too_fast:
-            draft.hr_x10, draft.pi_x100, draft.status = BLANK, 0, NO_PULSE
+            draft.hr_x10, draft.pi_x100 = BLANK, 0
+            draft.status = NO_PULSE
             self._context.restart = False  # the note's checks would start afresh for want of a rate
 
     def _add_beat(self) -> None:

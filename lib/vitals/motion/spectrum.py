@@ -106,7 +106,8 @@ class Estimator(Method):
 
     def _fill_in(self) -> None:
         context = self.context
-        draft, motion, guard = context.draft, context.motion, context.guard
+        draft, motion = context.draft, context.motion
+        guard = context.guard
         if 2 * motion.size < motion.usual_size:
             self._line_x10 = 0  # the line is left over from a pulse that has faded
             self._ratio.known = False

@@ -35,7 +35,8 @@ class LowPass:
 
     def run(self, end: int) -> None:
         """Filter, in place, the chunk that ends before index `end`."""
-        ring, delayed, chunk = self._ring_q4, self._delayed_q4, self._chunk
+        ring, delayed = self._ring_q4, self._delayed_q4
+        chunk = self._chunk
         for i in range(chunk):
             at = (end - chunk + i) & RING_MASK
             self._sum_q4 += ring[at] + delayed[i] - delayed[chunk + i] - delayed[2 * chunk + i]

@@ -53,7 +53,8 @@ class Slopes:
 
     def fit(self) -> None:
         """Fit a line through red against infrared. Red may lag or lead a little."""
-        ir, red, skew = self.ir, self.red, self.skew
+        ir, red = self.ir, self.red
+        skew = self.skew
         ir_drift, red_drift = sum(ir) // _WINDOW, sum(red) // _WINDOW
         # The line goes through the mean of all slopes, and the mean of those above it: no squares needed.
         ir_sum = red_sum = 0
