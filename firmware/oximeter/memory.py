@@ -23,11 +23,11 @@ if TYPE_CHECKING:
 PARTS = (
     ("log", 8_500),
     ("LED dimming", 1_600),  # while logging
-    ("Bluetooth", 7_500),
+    ("Bluetooth", 6_500),
     ("respiration", 11_500),
-    ("motion", 17_000),
-    ("beats", 3_200),
-    ("trend", 5_200),
+    ("motion", 14_500),
+    ("beats", 3_000),
+    ("trend", 4_700),
 )
 _BUFFERS_BYTES = const(15_800)  # the core's, which are made last, and the scraps of heap that fit nothing
 
