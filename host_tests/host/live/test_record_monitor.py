@@ -9,6 +9,7 @@ import sys
 import time
 
 import pytest
+import serial
 from log_files import pairs
 
 from oximeter_host.cli import main
@@ -102,7 +103,7 @@ def test_the_virtual_board_is_recorded_watched_and_replayed(start, tmp_path, cap
         output = capsys.readouterr().out
         assert last_reading(output) == pytest.approx((90, 87), abs=1.5)
         assert words[0] == "analyze" or "\n# alarm: spo2_low\n" in output
-    with open(port, "rb", buffering=0) as own_mode:
+    with serial.Serial(port, timeout=10) as own_mode:  # a plain read would not wait for a row
         own_mode.readline()
         row = next(line for line in own_mode if not line.startswith(b"# "))
         assert re.fullmatch(rb"[\d.,]+ok\r\n", row)
