@@ -19,9 +19,8 @@ if TYPE_CHECKING:
 
 _SOF_RD = 0x50110048  # USB's frame counter, on the RP2040 and the RP2350. It counts each millisecond
 _FRAME_WAIT_MS = const(3)
-_BYTES_PER_CHECK = const(
-    64
-)  # a quarter of the runtime's buffer, which takes them even if the host falls asleep
+# A quarter of the runtime's buffer, which takes them even if the host falls asleep.
+_BYTES_PER_CHECK = const(64)
 
 _TIMED_OUT_MS = const(190)  # the runtime gives a byte up after 200 or 500 ms; a whole buffer takes under 50
 _FIRST_BACKOFF_MS = const(4000)

@@ -10,9 +10,8 @@ from vitals.reading import HELD_SPO2, NO_FINGER, SATURATED
 from .beats import TimedBeat
 from .errors import note
 from .logs import Log, NewTouch, Sample
+from .logs.samples import FULL_SCALE
 from .settings_comments import give_same_readings
-
-_FULL_SCALE = 2**18 - 1
 
 
 def choose_settings(log: Log, given: Settings | None = None, sensor: str | None = None) -> Settings:
@@ -54,10 +53,7 @@ def readings(
     drop_red = had_rate = False
     for sample in log.samples(rate_hz):
         ir, red, lost, rescaled = sample
-        # A red that is clipped from the start would pass for motion, and no heart rate would ever show.
-        drop_red = "red" in clipped and (drop_red or not had_rate)
-        had_rate = had_rate or reading.hr_x10 > 0
-        red = _FULL_SCALE if drop_red else red
+        red = FULL_SCALE if drop_red else red
         if isinstance(sample, NewTouch):
             if lost >= vitals.interval:
                 reading.clear(NO_FINGER)
@@ -81,6 +77,9 @@ def readings(
         # An SpO2 that is being held dates from the clipping, even if that is over.
         was_clipped = clipped if reading.held & HELD_SPO2 else []
         clipped = [] if reading.status == NO_FINGER else log.clipping.at(elapsed / rate_hz) or was_clipped
+        # A red that is clipped from the start would pass for motion, and no heart rate would ever show.
+        drop_red = "red" in clipped and (drop_red or not had_rate)
+        had_rate = had_rate or reading.hr_x10 > 0
         yield elapsed / rate_hz, _saturated(reading, clipped) if clipped else reading
 
 

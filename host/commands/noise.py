@@ -90,7 +90,7 @@ def _read(path: str, averages: int | None, args: argparse.Namespace) -> list[Cha
         raise UserError(
             f"{path}: {len(counts) / log.rate_hz:.1f} s is too short; noise needs {_SHORTEST_S} s"
         )
-    sensor = args.sensor or (log.settings.sensor if log.settings else sensors.NAMES[0])
+    sensor = args.sensor or log.sensor or sensors.NAMES[0]
     model, conversion_hz = _CHIPS[sensor]
     averages = averages or conversion_hz // (50 if round(log.rate_hz) == 50 else 100)
     gain = args.gain if model is NOTE else 1

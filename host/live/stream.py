@@ -52,9 +52,8 @@ class RawStream:
         self.title = ""
         self.rate_hz = 0
         self.samples = 0
-        self.lost = (
-            0  # by the sensor or on the way here; not those that the board set aside to adjust its light
-        )
+        # By the sensor or on the way here; not those that the board set aside to adjust its light.
+        self.lost = 0
         self.disconnected = False
         self._connection = connection
         self._seconds = seconds

@@ -7,10 +7,12 @@ from itertools import chain, islice
 import numpy as np
 
 from oximeter.rows import READINGS_HEADER
+from oximeter.settings import Settings
 
 from ..logs import Source, is_empty, is_raw_header, read_cells
 from ..logs.options import Options
 from ..logs.text.dialect import Line, Row, Table
+from ..settings_comments import calibration_kind
 from .columns import RANGES, choose_columns, kind_of, only_readings
 from .night import DAY_S, LONGEST_DAYS, Floats, Night
 from .readings import follows_default_curve, own_table, use_comments, use_status
@@ -64,7 +66,7 @@ def read_night_table(source: Source, options: Options | None = None) -> Night | 
     night = Night.of_rows(source.name, t_s[order], values[order], None if moving is None else moving[order])
     night.set_start(origin, t_s[order[0]])
     if ",".join(names) == READINGS_HEADER and follows_default_curve(sample):
-        night.calibration = "uncalibrated (default curve)"
+        night.calibration = calibration_kind(Settings())
     use_comments(source, night, comments, [numbers[row] for row in order], t_s[order])
     return night
 

@@ -45,9 +45,7 @@ _WIDER_STEPS = const(3)  # on either side
 _WIDE_GAIN = const(3)  # about how much larger that makes it
 _GENTLE_SLOPE = const(12)  # in noise_counts
 _NOISE_FALL_PARTS = const(3)  # noise alone falls by a third of that
-_GENTLE_UNTIL_PERCENT = const(
-    150
-)  # of the gentle slope, so that a pulse at the limit does not keep switching
+_GENTLE_UNTIL_PERCENT = const(150)  # of the gentle slope, so that a pulse at the limit does not flip
 
 # Shape
 _AFTER_MS = const(160)  # the shape ends this long after the steepest point
